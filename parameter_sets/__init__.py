@@ -1,0 +1,1 @@
+"""The cell files that install with the package."""
