@@ -1,0 +1,44 @@
+"""Bounds on what a file may ask of the reader, far above any real log."""
+
+from pathlib import Path
+
+MAX_BYTES = 500_000_000
+MAX_CELLS = 200_000_000
+MAX_COLUMNS = 1000
+#: How many rows are searched for the header.
+HEAD_ROWS = 1000
+
+
+def check_size(path: Path, size: int, state: str = "is") -> None:
+    """Refuse more than `MAX_BYTES`."""
+    if size > MAX_BYTES:
+        raise ValueError(
+            f"{path}: the file {state} over the limit of {MAX_BYTES / 1e6:g} MB. "
+            "Split it, or export fewer rows or columns."
+        )
+
+
+def check_shape(path: Path, rows: int, columns: int) -> None:
+    """Refuse a table whose blank cells alone would fill the memory."""
+    if columns > MAX_COLUMNS or rows * columns > MAX_CELLS:
+        raise ValueError(
+            f"{path}: the table is over the limit of {MAX_COLUMNS} columns and "
+            f"{MAX_CELLS:,} cells. Split it, or export fewer rows or columns."
+        )
+
+
+def read_bytes(path: Path) -> bytes:
+    """The file's content, if it is within the limit."""
+    if path.is_dir():
+        raise IsADirectoryError(f"{path} is a folder, not a file.")
+    if not path.exists():
+        raise FileNotFoundError(f"{path}: there is no such file.")
+    check_size(path, path.stat().st_size)
+    blocks, size = [], 0
+    with path.open("rb") as file:
+        # A pipe reports no size, so count what arrives too.
+        while block := file.read(1 << 24):
+            size += len(block)
+            check_size(path, size)
+            blocks.append(block)
+    return b"".join(blocks)

@@ -1,0 +1,83 @@
+"""Numbers as they are written in different countries."""
+
+import re
+
+import numpy as np
+
+#: Between the cells of a column that is held as one string. Never inside a cell.
+BREAK = "\n"
+
+_BLANKS = frozenset(["", "-", "--", "---", "nan", "na", "n/a", "#n/a", "null", "none"])
+_PLAIN = str.maketrans(
+    {"−": "-", "–": "-", "’": "'", "\ufeff": None, "\u200b": None}
+    | dict.fromkeys("\xa0\u202f\u2009", " ")
+)
+_NUMBER_LIKE = re.compile(r"[-+−–'=\"]*[.,]?\d[\d\s.,:/'’+\-eETZ\"]*(?:[AP]M)?")
+# A mark is surely the decimal one unless it could be grouping thousands.
+_PROOF = {
+    mark: re.compile(
+        rf"^[-+]?(?:(?:0?|\d{{4,}}|\d[\d{other}' ]*[{other}' ]\d{{3}})[{mark}]\d+"
+        rf"|\d+[{mark}](?:\d{{1,2}}|\d{{4,}}|\d+(?=[eE])))(?:[eE][-+]?\d+)?$",
+        re.MULTILINE,
+    )
+    for mark, other in (".,", ",.")
+}
+_GROUPED = {
+    mark: re.compile(
+        rf"^[-+]?[1-9]\d{{0,2}}(?:[{other}' ]\d{{3}})+(?:[{mark}]\d*)?$", re.MULTILINE
+    )
+    for mark, other in (".,", ",.")
+}
+_HUNDREDS = re.compile(r"^[-+]?\d{3}$", re.MULTILINE)
+_TEXT_MARK = re.compile(r"^(?:'|=\")|\"$", re.MULTILINE)
+
+
+def looks_like_data(cell: str) -> bool:
+    """Whether a trimmed cell is a number, a date or a time rather than a word."""
+    return _NUMBER_LIKE.fullmatch(cell) is not None
+
+
+def is_blank(cell: str) -> bool:
+    """Whether a trimmed cell says that there is no value."""
+    return cell.casefold() in _BLANKS
+
+
+def plain(column: str) -> str:
+    """Undo typography, and the marks that make a spreadsheet keep a number as text."""
+    if not column.isascii():
+        column = column.translate(_PLAIN)
+    return _TEXT_MARK.sub("", column) if "'" in column or '"' in column else column
+
+
+def proven_marks(column: str) -> set[str]:
+    """The marks that some cell can only be using as its decimal mark."""
+    return {mark for mark in ".," if mark in column and _PROOF[mark].search(column)}
+
+
+def may_count_past_999(column: str) -> bool:
+    """Whether bare hundreds suggest that a cell such as 1.000 is a thousand."""
+    return _HUNDREDS.search(column) is not None
+
+
+def to_floats(column: str, decimal: str) -> np.ndarray:
+    """Convert every cell; NaN stands for each one that is not a finite number."""
+    other = "," if decimal == "." else "."
+    if any(mark in column for mark in (other, " ", "'")):
+        ungroup = str.maketrans("", "", f"{other}' ")
+        column = _GROUPED[decimal].sub(lambda m: m[0].translate(ungroup), column)
+    # Python would accept 1_000, and a point where the decimal mark is a comma.
+    column = column.replace("_", "?").replace(other, "?").replace(decimal, ".")
+    cells = column.split(BREAK)
+    try:
+        values = np.array(cells, dtype=float)
+    except ValueError:
+        values = np.array([_to_float(cell) for cell in cells])
+    values[np.isinf(values)] = np.nan
+    return values
+
+
+def _to_float(cell: str) -> float:
+    try:
+        return float(cell) if cell else np.nan
+    except ValueError:
+        return np.nan

@@ -1,0 +1,121 @@
+"""Excel workbooks: the sheet that holds the table, and its rows."""
+
+import datetime
+import io
+import warnings
+import zipfile
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from ._limits import HEAD_ROWS, check_shape, check_size
+from ._rows import HeaderTest, Row, collect, find_header, list_names, no_header
+from ._table import Table, quote
+
+_MAX_ROWS = 1_048_576
+
+
+def read_workbook(
+    path: Path,
+    data: bytes,
+    is_header: HeaderTest | None,
+    sheet: str | int | None,
+    decimal: str | None,
+) -> Table:
+    """The table in an xlsx file's content."""
+    with warnings.catch_warnings():
+        # openpyxl warns of styles and extensions that it would lose on saving.
+        warnings.filterwarnings("ignore", module="openpyxl")
+        with closing(_open(path, data)) as book:
+            return _read(
+                path, _choose(path, book.worksheets, sheet), is_header, decimal
+            )
+
+
+def _read(
+    path: Path, sheets: list[Any], is_header: HeaderTest | None, decimal: str | None
+) -> Table:
+    heads = {s: list(islice(_rows(path, s, set()), HEAD_ROWS)) for s in sheets}
+    found = {s: h for s in sheets if (h := find_header(heads[s], is_header))}
+    if not found:
+        others = filter(None, (find_header(rows, None) for rows in heads.values()))
+        likely = max(others, key=lambda header: header.score, default=None)
+        raise no_header(path, likely, "or choose the sheet (sheet=, or --sheet).")
+    found = {s: header for s, header in found.items() if header.score[0]} or found
+    if len(found) > 1:
+        raise ValueError(
+            f"{path}: the sheets {list_names([s.title for s in found])} each hold a "
+            "table. Choose one (sheet=, or --sheet)."
+        )
+    ((sheet, header),) = found.items()
+    native: set[int] = set()
+    lines, columns = collect(path, header, _rows(path, sheet, native))
+    decimals = ["." if i in native else decimal for i in range(len(columns))]
+    layout = f"sheet {quote(sheet.title)}"
+    return Table(path, header.names, lines, layout, columns, decimals)
+
+
+@contextmanager
+def _damage(path: Path) -> Iterator[None]:
+    # A damaged workbook fails in zipfile, zlib, the XML parser or openpyxl, with
+    # exceptions that share no base class.
+    try:
+        yield
+    except Exception as error:
+        raise ValueError(
+            f"{path} is damaged, or is not an xlsx workbook. Save it again as xlsx "
+            "or CSV."
+        ) from error
+
+
+def _open(path: Path, data: bytes) -> Any:
+    import openpyxl
+
+    with _damage(path), zipfile.ZipFile(io.BytesIO(data)) as archive:
+        # zipfile never unpacks more than the size declared here.
+        size = sum(member.file_size for member in archive.infolist())
+    check_size(path, size, "unpacks to")
+    with _damage(path):
+        return openpyxl.load_workbook(
+            io.BytesIO(data), read_only=True, data_only=True, keep_links=False
+        )
+
+
+def _choose(path: Path, sheets: list[Any], wanted: str | int | None) -> list[Any]:
+    if wanted is None:
+        return [s for s in sheets if s.sheet_state == "visible"] or sheets
+    name = str(wanted).strip().casefold()
+    named = [s for s in sheets if s.title.strip().casefold() == name]
+    numbered = [s for n, s in enumerate(sheets, 1) if str(n) == name]
+    if not (named or numbered):
+        raise ValueError(
+            f"{path} has no sheet {wanted!r} (sheet=, or --sheet). It has "
+            f"{list_names([s.title for s in sheets])}, numbered from 1."
+        )
+    return (numbered or named) if isinstance(wanted, int) else (named or numbered)
+
+
+def _rows(path: Path, sheet: Any, native: set[int]) -> Iterator[Row]:
+    """Yield rows of text, adding to `native` each column that holds a true float."""
+    # Some writers declare a wrong extent, which would cut the table short.
+    sheet.reset_dimensions()
+    for line, values in enumerate(_values(path, sheet), 1):
+        check_shape(path, line, len(values))
+        if line > _MAX_ROWS:
+            raise ValueError(f"{path} is damaged: it has more rows than Excel allows.")
+        native.update(i for i, value in enumerate(values) if isinstance(value, float))
+        yield line, [_as_text(value) for value in values]
+
+
+def _values(path: Path, sheet: Any) -> Iterator[tuple[object, ...]]:
+    with _damage(path):
+        yield from sheet.iter_rows(values_only=True)
+
+
+def _as_text(value: object) -> str:
+    if isinstance(value, datetime.timedelta):
+        minutes, seconds = divmod(value.total_seconds(), 60)
+        return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
+    return "" if value is None else str(value)
