@@ -3,6 +3,8 @@
 import re
 import unicodedata
 
+from ._numbers import NARROW
+
 _UNIT = re.compile(
     r"""
     [munμkc]?(?:v|a|s|w|hz|f|g|m|pa|bar|ohms?|ω|[aw][ .·*-]?hr?)
@@ -47,7 +49,8 @@ def split_header(header: str) -> tuple[str, str]:
     unit : str
         As written, or empty if there is none.
     """
-    text = " ".join(trim(header)[:_LONGEST_HEADER].lstrip("#~").split())
+    text = trim(header)[:_LONGEST_HEADER].translate(NARROW)
+    text = " ".join(text.lstrip("#~").split())
     name, unit = _split(text)
     name = unicodedata.normalize("NFC", name).casefold().replace("−", "-")
     name = re.sub(r"[_.\s]+|(?<=\w)-(?=\w)", " ", name)

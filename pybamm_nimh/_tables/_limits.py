@@ -1,6 +1,10 @@
 """Bounds on what a file may ask of the reader, far above any real log."""
 
+import zipfile
 from pathlib import Path
+from typing import BinaryIO
+
+ZIP = b"PK\x03\x04"
 
 MAX_BYTES = 500_000_000
 MAX_CELLS = 200_000_000
@@ -27,13 +31,34 @@ def check_shape(path: Path, rows: int, columns: int) -> None:
         )
 
 
-def read_bytes(path: Path) -> bytes:
-    """The file's content, if it is within the limit."""
+def check_file(path: Path) -> None:
+    """Refuse a missing file, or one too large as it is or, if zipped, unpacked."""
     if path.is_dir():
         raise IsADirectoryError(f"{path} is a folder, not a file.")
     if not path.exists():
         raise FileNotFoundError(f"{path}: there is no such file.")
     check_size(path, path.stat().st_size)
+    if path.is_file():
+        with path.open("rb") as file:
+            check_unpacked(path, file)
+
+
+def check_unpacked(path: Path, file: BinaryIO) -> None:
+    """Refuse a zip archive that unpacks to too much; pass anything else."""
+    if file.read(len(ZIP)) != ZIP:
+        return
+    try:
+        with zipfile.ZipFile(file) as archive:
+            # zipfile never unpacks more than the size declared here.
+            size = sum(member.file_size for member in archive.infolist())
+    except (zipfile.BadZipFile, NotImplementedError, UnicodeError):
+        return
+    check_size(path, size, "unpacks to")
+
+
+def read_bytes(path: Path) -> bytes:
+    """The file's content, if it is within the limit."""
+    check_file(path)
     blocks, size = [], 0
     with path.open("rb") as file:
         # A pipe reports no size, so count what arrives too.

@@ -8,11 +8,15 @@ import numpy as np
 BREAK = "\n"
 
 _BLANKS = frozenset(["", "-", "--", "---", "nan", "na", "n/a", "#n/a", "null", "none"])
-_PLAIN = str.maketrans(
+#: East Asian keyboards type full-width forms of the ASCII characters.
+NARROW = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
+_PLAIN = NARROW | str.maketrans(
     {"−": "-", "–": "-", "’": "'", "\ufeff": None, "\u200b": None}
     | dict.fromkeys("\xa0\u202f\u2009", " ")
 )
-_NUMBER_LIKE = re.compile(r"[-+−–'=\"]*[.,]?\d[\d\s.,:/'’+\-eETZ\"]*(?:[AP]M)?")
+_NUMBER_LIKE = re.compile(
+    r"[-+−–'=\"]*[.,]?\d[\d\s.,:/'’+\-eETZ\"]*(?:[AP]M|m?[VAs]|m?Ah|°C|%)?"
+)
 # A mark is surely the decimal one unless it could be grouping thousands.
 _PROOF = {
     mark: re.compile(
@@ -34,7 +38,7 @@ _TEXT_MARK = re.compile(r"^(?:'|=\")|\"$", re.MULTILINE)
 
 def looks_like_data(cell: str) -> bool:
     """Whether a trimmed cell is a number, a date or a time rather than a word."""
-    return _NUMBER_LIKE.fullmatch(cell) is not None
+    return _NUMBER_LIKE.fullmatch(plain(cell)) is not None
 
 
 def is_blank(cell: str) -> bool:
@@ -47,6 +51,13 @@ def plain(column: str) -> str:
     if not column.isascii():
         column = column.translate(_PLAIN)
     return _TEXT_MARK.sub("", column) if "'" in column or '"' in column else column
+
+
+def without_unit(column: str, unit: str) -> str:
+    """Remove the header's unit where the cells repeat it."""
+    if not unit or unit not in column:
+        return column
+    return re.sub(rf"(?<=\d) ?{re.escape(unit)}$", "", column, flags=re.MULTILINE)
 
 
 def proven_marks(column: str) -> set[str]:

@@ -4,12 +4,11 @@ import os
 from pathlib import Path
 
 from ._delimited import read_delimited
-from ._limits import read_bytes
+from ._limits import ZIP, read_bytes
 from ._rows import HeaderTest
 from ._table import Table
 from ._workbook import read_workbook
 
-_ZIP = b"PK\x03\x04"
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 
@@ -59,7 +58,7 @@ def read_table(
         )
     file = Path(path)
     data = read_bytes(file)
-    if data.startswith(_ZIP):
+    if data.startswith(ZIP):
         return read_workbook(file, data, is_header, sheet, decimal)
     if data.startswith(_OLD_EXCEL):
         raise ValueError(

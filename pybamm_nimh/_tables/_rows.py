@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 
-from ._headers import is_unit, trim
+from ._headers import is_unit, split_header, trim
 from ._limits import MAX_COLUMNS, check_shape
 from ._numbers import BREAK, looks_like_data
 from ._table import quote
@@ -17,6 +17,13 @@ HeaderTest = Callable[[Sequence[str]], bool]
 
 _SAMPLE = 20
 _BLOCK = 500
+_SUMMARIES = frozenset(
+    ["total", "totals", "sum", "mean", "average", "min", "max", "summe", "mittelwert"]
+)
+
+
+class NoHeaderError(ValueError):
+    """No row of the file names the columns that the caller needs."""
 
 
 @dataclass(frozen=True)
@@ -33,7 +40,8 @@ def find_header(head: Sequence[Row], is_header: HeaderTest | None) -> Header | N
     rows = [(line, _filled(cells[: MAX_COLUMNS + 1])) for line, cells in head]
     rows = [row for row in rows if row[1]]
     counts = [sum(map(looks_like_data, cells)) for _, cells in rows]
-    best = None
+    ignored = [_is_comment(cells) or _is_rule(cells) for _, cells in rows]
+    best: Header | None = None
     for place, (_, cells) in enumerate(rows):
         if is_header is None:
             if 2 * counts[place] >= sum(map(bool, cells)):
@@ -41,11 +49,11 @@ def find_header(head: Sequence[Row], is_header: HeaderTest | None) -> Header | N
         elif counts[place] == len(cells) or not is_header(cells):
             continue
         names, start = cells, place + 1
-        if start < len(rows) and _is_unit_row(rows[start][1]):
+        if start < len(rows) and _is_unit_row(rows[start][1], cells):
             names, start = _with_units(cells, rows[start][1]), start + 1
-        elif place and _is_unit_row(cells) and len(rows[place - 1][1]) >= len(cells):
+        elif best and best.rows[-1][0] == rows[place][0]:
             continue
-        below = (i for i in range(start, len(rows)) if not _is_comment(rows[i][1]))
+        below = (i for i in range(start, len(rows)) if not ignored[i])
         sample = list(islice(below, _SAMPLE))
         # A wrong delimiter leaves few numbers, or rows that overrun the header.
         fits = [counts[i] * (len(rows[i][1]) <= len(names)) for i in sample]
@@ -61,13 +69,13 @@ def find_header(head: Sequence[Row], is_header: HeaderTest | None) -> Header | N
     return best
 
 
-def no_header(path: Path, likely: Header | None, advice: str) -> ValueError:
+def no_header(path: Path, likely: Header | None, advice: str) -> NoHeaderError:
     """The refusal of a file in which no row passed the header test."""
     if likely is None:
-        return ValueError(
+        return NoHeaderError(
             f"{path}: found no row of column names. Add one above the data, {advice}"
         )
-    return ValueError(
+    return NoHeaderError(
         f"{path}: no row names the columns needed; line {likely.rows[0][0]} has "
         f"{list_names(likely.names)}. Rename the columns, {advice}"
     )
@@ -106,7 +114,7 @@ def collect(
 def _data_rows(path: Path, header: Header, rows: Iterable[Row]) -> Iterator[Row]:
     width, last_header_line = len(header.names), header.rows[-1][0]
     repeats = [cells for _, cells in header.rows]
-    # Words alone are a footer if no data follow them, and else a row like any other.
+    # A footer is one only if no data follow it, and else a row like any other.
     held: list[Row] = []
     started = False
     for row in rows:
@@ -124,9 +132,9 @@ def _data_rows(path: Path, header: Header, rows: Iterable[Row]) -> Iterator[Row]
                     "save with another delimiter (delimiter=, or --delimiter)."
                 )
             row = line, cells + [""] * (width - len(cells))
-            if _is_rule(cells):
+            if not started and _is_rule(cells):
                 continue
-            if started and len(cells) == 1 < width and not looks_like_data(cells[0]):
+            if started and _is_footer(cells, width):
                 held.append(row)
                 check_shape(path, len(held), width)
                 continue
@@ -152,11 +160,19 @@ def _is_comment(cells: Sequence[str]) -> bool:
     )
 
 
+def _is_footer(cells: Sequence[str], width: int) -> bool:
+    if len(cells) == 1:
+        return width > 1 and not looks_like_data(cells[0])
+    return cells[0].casefold().rstrip(":") in _SUMMARIES
+
+
 def _is_rule(cells: Sequence[str]) -> bool:
-    return "---" in cells[0] and not "".join(cells).strip("-=+|: ")
+    return not "".join(cells).strip("-=+|: ")
 
 
-def _is_unit_row(cells: Sequence[str]) -> bool:
+def _is_unit_row(cells: Sequence[str], names: Sequence[str]) -> bool:
+    if len(cells) > len(names):
+        return False
     units = [cell.strip("[]()") for cell in cells if cell.strip("[]()-")]
     known = sum(map(is_unit, units))
     return 2 * known > len(units) and not any(map(looks_like_data, units))
@@ -164,4 +180,7 @@ def _is_unit_row(cells: Sequence[str]) -> bool:
 
 def _with_units(names: Sequence[str], units: Sequence[str]) -> list[str]:
     bare = [unit.strip("[]()-") for unit in units] + [""] * len(names)
-    return [f"{n} [{u}]" if u else n for n, u in zip(names, bare, strict=False)]
+    return [
+        f"{name} [{unit}]" if unit and unit != split_header(name)[1] else name
+        for name, unit in zip(names, bare, strict=False)
+    ]

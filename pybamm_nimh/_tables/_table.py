@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from . import _numbers
+from ._headers import split_header
 from ._numbers import BREAK
 
 
@@ -69,7 +70,7 @@ class Table:
         ValueError
             If a cell is not a finite number, or the decimal mark is in doubt.
         """
-        column = _numbers.plain(self._columns[index])
+        column = self._bare(index)
         decimal = self._decimals[index] or self._find_decimal(index, column)
         values = _numbers.to_floats(column, decimal)
         missing = np.flatnonzero(np.isnan(values))
@@ -91,9 +92,13 @@ class Table:
                 )
         return values
 
+    def _bare(self, index: int) -> str:
+        _, unit = split_header(self.headers[index])
+        return _numbers.without_unit(_numbers.plain(self._columns[index]), unit)
+
     @cached_property
     def _proven_marks(self) -> set[str]:
-        columns = map(_numbers.plain, self._columns)
+        columns = map(self._bare, range(len(self.headers)))
         return set().union(*map(_numbers.proven_marks, columns))
 
     def _find_decimal(self, index: int, column: str) -> str:

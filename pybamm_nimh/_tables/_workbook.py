@@ -3,14 +3,13 @@
 import datetime
 import io
 import warnings
-import zipfile
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from ._limits import HEAD_ROWS, check_shape, check_size
+from ._limits import HEAD_ROWS, check_shape, check_unpacked
 from ._rows import HeaderTest, Row, collect, find_header, list_names, no_header
 from ._table import Table, quote
 
@@ -73,10 +72,7 @@ def _damage(path: Path) -> Iterator[None]:
 def _open(path: Path, data: bytes) -> Any:
     import openpyxl
 
-    with _damage(path), zipfile.ZipFile(io.BytesIO(data)) as archive:
-        # zipfile never unpacks more than the size declared here.
-        size = sum(member.file_size for member in archive.infolist())
-    check_size(path, size, "unpacks to")
+    check_unpacked(path, io.BytesIO(data))
     with _damage(path):
         return openpyxl.load_workbook(
             io.BytesIO(data), read_only=True, data_only=True, keep_links=False

@@ -1,0 +1,211 @@
+"""Deciding from evidence which way a file's current flows."""
+
+import re
+
+import numpy as np
+
+from ._steps import CHARGE, DISCHARGE, Runs, find_runs, sample_hours
+
+#: What a positive current means, by the value of `sign=`.
+CONVENTIONS = {"discharge-positive": DISCHARGE, "charge-positive": CHARGE}
+
+_WORDS = {
+    DISCHARGE: re.compile(r"^d$|\b(?:cc|cv)*(?:disch|dis\b|dch|dsc?[hg]|entlad|déch)"),
+    CHARGE: re.compile(r"^c$|\b(?:cc|cv)*(?:charg(?:e|ing)\b|chr?g|cha\b|lad[eu])"),
+}
+_AGREEMENT = 0.9
+# Shares of the voltage: the drifts that show a direction, and a reversal.
+_TREND, _REVERSAL = 0.025, 0.07
+_RESPONSE_TIME = 30.0  # s; some chargers refresh their voltage this seldom
+# In V a cell: no discharge stays above the first, and no charge below the second.
+_ONLY_ON_CHARGE, _ONLY_ON_DISCHARGE = 1.43, 1.15
+_ASK = (
+    'Say what a positive current means: sign="discharge-positive" or '
+    'sign="charge-positive" (--sign).'
+)
+
+
+def direction_of(label: str) -> int:
+    """DISCHARGE or CHARGE if a mode's or a column's name says so, or else 0."""
+    words = label[:80].casefold().replace("_", " ")
+    found = [way for way, pattern in _WORDS.items() if pattern.search(words)]
+    return found[0] if len(found) == 1 else 0
+
+
+def orient(
+    time: np.ndarray,
+    current: np.ndarray,
+    voltage: np.ndarray,
+    *,
+    sign: str | None,
+    cells: int | None,
+    modes: tuple[np.ndarray, str] | None,
+    claim: tuple[int, str] | None,
+) -> tuple[np.ndarray, str, str | None]:
+    """The current made positive on discharge, the reason, and any doubt."""
+    runs = find_runs(time, current)
+    if not runs.sign.any():
+        return current, "no current flows", None
+    passed = np.abs(current) * sample_hours(time) * runs.spread(runs.sign != 0)
+    by_mode = _from_modes(current, passed, *modes) if modes else None
+    if by_mode is not None and (sign is None or np.ndim(by_mode[0])):
+        return current * by_mode[0], _explain(*by_mode), None
+    try:
+        factor, reason = by_mode or _from_voltage(time, current, voltage, runs, cells)
+    except _Undecided as undecided:
+        if sign is None and (claim is None or undecided.reverses):
+            raise ValueError(f"{undecided} {_ASK}") from None
+        factor, reason = claim or (0, "")
+    if sign is None:
+        return current * factor, _explain(factor, reason), None
+    given, doubt = CONVENTIONS[sign], None
+    if np.any(factor == -given):
+        doubt = f'sign="{sign}" (--sign) was obeyed, but the file suggests: '
+        doubt += f"{_explain(factor, reason)}."
+    return current * given, _explain(given, "as given"), doubt
+
+
+class _Undecided(Exception):
+    def __init__(self, message: str, reverses: bool = False) -> None:
+        super().__init__(message)
+        self.reverses = reverses
+
+
+def _explain(factor: np.ndarray | int, reason: str) -> str:
+    if np.ndim(factor):
+        return f"the file has one sign both ways ({reason})"
+    way = "discharge" if factor == DISCHARGE else "charge"
+    return f"positive is {way} in the file ({reason})"
+
+
+def _consensus(
+    votes: np.ndarray, weights: np.ndarray, share: float = _AGREEMENT
+) -> int:
+    cast = weights[votes != 0].sum()
+    for way in (DISCHARGE, CHARGE):
+        if cast and weights[votes == way].sum() >= share * cast:
+            return way
+    return 0
+
+
+def _from_modes(
+    current: np.ndarray, passed: np.ndarray, modes: np.ndarray, column: str
+) -> tuple[np.ndarray | int, str] | None:
+    votes = modes * np.sign(current)
+    if passed[votes != 0].sum() < _AGREEMENT * passed.sum():
+        return None
+    reason = f"from the column {column}"
+    flowing = current[(passed > 0) & (modes != 0)]
+    if flowing.size and not flowing.min() < 0 < flowing.max():
+        if way := _consensus(votes, passed, 1.0):
+            return way, reason
+        return np.where(votes == 0, 1, votes), reason
+    # A charger's mode may stay "charge" through its brief discharge pulses.
+    return (way, reason) if (way := _consensus(votes, passed)) else None
+
+
+def _from_voltage(
+    time: np.ndarray,
+    current: np.ndarray,
+    voltage: np.ndarray,
+    runs: Runs,
+    cells: int | None,
+) -> tuple[np.ndarray | int, str]:
+    """Each step votes on what positive means, by the best evidence that it has."""
+    voltage = _despike(voltage)
+    level = float(np.median(np.abs(voltage)))
+    passed = np.abs(runs.total(current * sample_hours(time))) * (runs.sign != 0)
+    response = _responses(time, current, voltage, runs, level)
+    drift = _drifts(voltage, runs, level, cells or (1 if level < 1.85 else None))
+    votes = np.where(response != 0, response, drift)
+    reason = (
+        "from the voltage's response to changes of current"
+        if passed[response != 0].sum() >= passed[votes != 0].sum() / 2
+        else "from the voltage's course under load"
+    )
+    by_sign = [passed[runs.sign == way].sum() for way in (CHARGE, DISCHARGE)]
+    signed = min(by_sign) > 0.001 * passed.sum()
+    if not signed:
+        _check_one_way(time, current, voltage, runs, level)
+    if way := _consensus(votes, passed, _AGREEMENT if signed else 0.98):
+        return way, reason
+    if not votes.any():
+        raise _Undecided("the voltage does not show which way the current flows.")
+    if signed or not response[runs.sign != 0].all() or (response * drift < 0).any():
+        raise _Undecided("the steps disagree on which way the current flows.")
+    return runs.spread(np.where(votes == 0, 1, votes)), reason
+
+
+def _despike(voltage: np.ndarray) -> np.ndarray:
+    padded = np.pad(voltage, 1, mode="edge")
+    before, after = padded[:-2], padded[2:]
+    return np.clip(voltage, np.minimum(before, after), np.maximum(before, after))
+
+
+def _responses(
+    time: np.ndarray, current: np.ndarray, voltage: np.ndarray, runs: Runs, level: float
+) -> np.ndarray:
+    """More discharge current lowers the voltage at once, whatever else goes on."""
+    rise, change = (
+        np.diff(voltage, prepend=voltage[0]),
+        np.diff(current, prepend=current[0]),
+    )
+    least = max(5 * float(np.median(np.abs(rise))), 5e-4 * level)
+    sharp = (np.abs(change) > 0.2 * np.abs(current).max()) & (np.abs(rise) > least)
+    sharp[runs.start] = False
+    within = runs.total(-np.sign(change) * rise * sharp)
+    within *= np.abs(within) > 0.6 * runs.total(np.abs(rise) * sharp)
+
+    start, mean = runs.start[1:], runs.total(current) / (runs.end - runs.start)
+    settled = np.searchsorted(time, time[start] + _RESPONSE_TIME, side="right") - 1
+    jump = voltage[np.minimum(settled, runs.end[1:] - 1)] - voltage[start - 1]
+    edges = -np.sign(np.diff(mean)) * jump * (np.abs(jump) > least)
+    total = np.append(0, edges) + np.append(edges, 0)
+    return np.sign(np.where(total != 0, total, within)) * (runs.sign != 0)
+
+
+def _drifts(
+    voltage: np.ndarray, runs: Runs, level: float, cells: int | None
+) -> np.ndarray:
+    """The voltage falls on discharge and rises on charge, except in overcharge."""
+    fall = voltage[runs.start] - voltage[runs.end - 1]
+    way = np.sign(fall) * (np.abs(fall) > _TREND * level)
+    if cells and 0.8 < level / cells < 1.85:
+        mean = runs.total(voltage) / (runs.end - runs.start) / cells
+        by_level = (mean < _ONLY_ON_DISCHARGE).astype(int) - (mean > _ONLY_ON_CHARGE)
+        way = np.sign(way + by_level)
+    return way * runs.sign
+
+
+def _check_one_way(
+    time: np.ndarray, current: np.ndarray, voltage: np.ndarray, runs: Runs, level: float
+) -> None:
+    """Refuse a step in which an unsigned current turns round with no rest between."""
+    spans = np.maximum.reduceat(voltage, runs.start) - np.minimum.reduceat(
+        voltage, runs.start
+    )
+    wide = (runs.sign != 0) & (spans > _REVERSAL * level) & (runs.end - runs.start > 9)
+    for start, end in zip(runs.start[wide], runs.end[wide], strict=True):
+        size, volts = np.abs(current[start:end]), voltage[start:end]
+        if _moves(volts, size, level) and _moves(-volts, size, level):
+            raise _Undecided(
+                f"from {time[start]:g} s the voltage both rises and falls under a "
+                "current of one sign, which may be a charge and a discharge. If so, "
+                "split the file, or name a column that tells them apart with "
+                'columns={"mode": NAME} (--columns mode=NAME). If not, set the sign.',
+                reverses=True,
+            )
+
+
+def _moves(volts: np.ndarray, size: np.ndarray, level: float) -> bool:
+    """Whether `volts` climbs far between two moments of much the same current."""
+    band = np.round(np.log(size + 1e-12) / 0.2)
+    bands, counts = np.unique(band[size > 0.02 * size.max()], return_counts=True)
+    for usual in bands[counts > 0.02 * counts.sum()]:
+        steady = volts[band == usual]
+        # Medians of blocks, as a logger may pair a pause's voltage with the load.
+        block = int(np.clip(steady.size // 20, 1, 15))
+        steady = np.median(steady[steady.size % block :].reshape(-1, block), axis=1)
+        if (steady - np.minimum.accumulate(steady)).max() > _REVERSAL * level:
+            return True
+    return False
