@@ -1,0 +1,31 @@
+"""Stop conditions, charge protocols and studies."""
+
+from ._design import Design, fastest, fastest_charge
+from ._protocols import constant_current, constant_current_constant_voltage, multi_stage
+from ._study import Study, charge_study, fleet_study
+from ._terminations import (
+    CellVoltageLimit,
+    ChargeInput,
+    NegativeDeltaV,
+    PressureLimit,
+    TemperatureLimit,
+    TemperatureRise,
+)
+
+__all__ = [
+    "CellVoltageLimit",
+    "ChargeInput",
+    "Design",
+    "NegativeDeltaV",
+    "PressureLimit",
+    "Study",
+    "TemperatureLimit",
+    "TemperatureRise",
+    "charge_study",
+    "constant_current",
+    "constant_current_constant_voltage",
+    "fastest",
+    "fastest_charge",
+    "fleet_study",
+    "multi_stage",
+]

@@ -1,0 +1,1 @@
+"""The cell models and the pack."""

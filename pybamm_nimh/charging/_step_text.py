@@ -1,0 +1,212 @@
+"""Step strings: PyBaMM's, and a charger's stop conditions, as people type them."""
+
+import re
+import unicodedata
+from typing import Any
+
+import pybamm
+
+from ..submodels._thermal import ZERO_CELSIUS
+from ._terminations import (
+    DEFAULT_HOLD_OFF,
+    CellVoltageLimit,
+    ChargeInput,
+    NegativeDeltaV,
+    OxygenFloor,
+    PressureLimit,
+    TemperatureLimit,
+    TemperatureRise,
+)
+
+MAX_LENGTH = 1000
+
+_NUMBER = r"([+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)"
+_SECONDS = {
+    **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1),
+    **dict.fromkeys(("m", "min", "mins", "minute", "minutes"), 60),
+    **dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), 3600),
+    **dict.fromkeys(("d", "day", "days"), 86400),
+    "ms": 1e-3,
+}
+_PASCALS = {"pa": 1, "kpa": 1e3, "mpa": 1e6, "bar": 1e5, "atm": 101325, "psi": 6894.757}
+_CONTROLS = {
+    "a": pybamm.step.current,
+    "c": pybamm.step.c_rate,
+    "v": pybamm.step.voltage,
+    "w": pybamm.step.power,
+    "ohm": pybamm.step.resistance,
+}
+_CELSIUS = r"(?:°c|oc|deg(?:rees?)?c(?:elsius)?|celsius)"
+_EXAMPLES = {
+    "action": '"Charge at 1C for 1 hour", "Hold at 1.45 V until C/20" or "Rest for 10 minutes"',
+    "setting": '"Discharge at 500 mA for 1 hour", with C, A, V, W or Ohm',
+    "time": '"Rest for 90 minutes", with seconds, minutes, hours or days',
+    "stop condition": (
+        '"Charge at 1C until -dV 5 mV or dT/dt 1 K/min or 50 degC or 5 bar or '
+        '120% input or 2 Ah or 1.65 V"'
+    ),
+}
+
+
+class _Unreadable(ValueError):
+    """Carries the kind of part that could not be read, and its text."""
+
+
+def step(text: str, **kwargs: Any) -> pybamm.step.BaseStep:
+    """Read a step string, with a charger's stop conditions as well as PyBaMM's.
+
+    Parameters
+    ----------
+    text : str
+        Such as "Charge at 1C for 90 minutes or until -dV 5 mV"; see docs/charging.md.
+    **kwargs
+        Passed to PyBaMM's step, such as `period` or `temperature`. `termination` adds
+        conditions, and `hold_off` (s) sets that of -dV and dT/dt.
+
+    Returns
+    -------
+    pybamm.step.BaseStep
+        A step for `pybamm.Experiment`.
+    """
+    if not isinstance(text, str):
+        raise TypeError(f"A step must be a string, not {type(text).__name__}.")
+    if len(text) > MAX_LENGTH:
+        raise ValueError(f"A step may have {MAX_LENGTH} characters at most.")
+    shown = " ".join(text.split())
+    try:
+        return _read(shown, {"description": text, **kwargs})
+    except _Unreadable as error:
+        kind, part = error.args
+        raise ValueError(
+            f'Cannot read the {kind} "{part.strip()}" in "{shown}". '
+            f"Write, for example, {_EXAMPLES[kind]}."
+        ) from None
+    except ValueError as error:
+        raise ValueError(f'In "{shown}": {error}') from None
+
+
+def _read(text: str, kwargs: dict[str, Any]) -> pybamm.step.BaseStep:
+    if period := re.search(r"\(([^()]*?) ?period ?\)$", text, re.I):
+        if "period" in kwargs:
+            raise ValueError("the period is given twice.")
+        text, kwargs["period"] = text[: period.start()], _seconds(period[1])
+    head, *conditions = re.split(r"(?:\bor )?(?<![a-z])until", text, maxsplit=1, flags=re.I)
+    action, *duration = re.split(r"(?<![a-z])for(?![a-z])", head, maxsplit=1, flags=re.I)
+    if duration:
+        if "duration" in kwargs:
+            raise ValueError("the duration is given twice.")
+        kwargs["duration"] = _seconds(duration[0])
+    make, value = _action(action)
+
+    hold_off, extra = kwargs.pop("hold_off", DEFAULT_HOLD_OFF), kwargs.pop("termination", None)
+    parts = re.split(r"\bor\b(?: until)?|, ", conditions[0], flags=re.I) if conditions else []
+    stops = [_condition(part, hold_off, make, value) for part in parts]
+    stops += extra if isinstance(extra, list) else [extra] * (extra is not None)
+    if not stops and kwargs.get("duration") is None:
+        raise ValueError('the step never ends. Add "for 1 hour" or "until 1 V".')
+    if make is pybamm.step.voltage:
+        stops += [floor for stop in stops if (floor := _oxygen_floor(stop))]
+    return make(value, termination=stops or None, **kwargs)
+
+
+def _squeezed(text: str) -> str:
+    """Lower case, no spaces, and plain letters for symbols that have several forms."""
+    text = unicodedata.normalize("NFKC", text.replace("º", "°").replace("˚", "°")).casefold()
+    for typed, plain in (("[−–—‐]", "-"), ("[δ∆]|delta", "d"), ("ω|ohms", "ohm")):
+        text = re.sub(typed, plain, text)
+    # "1 5 V" must not become 15 V.
+    return re.sub(r"(?<![\d.]) | (?![\d.])", "", text).rstrip(".")
+
+
+def _number(text: str) -> float:
+    if not abs(value := float(text)) < 1e12:
+        raise ValueError(f"{text} is too large.")
+    return value
+
+
+def _seconds(text: str) -> float:
+    match = re.fullmatch(rf"{_NUMBER}([a-z]+)", _squeezed(text))
+    if not match or match[2] not in _SECONDS or _number(match[1]) < 0:
+        raise _Unreadable("time", text)
+    return _number(match[1]) * _SECONDS[match[2]]
+
+
+def _electrical(text: str) -> tuple[float, str] | None:
+    """The value and unit of a current, C-rate, voltage, power or resistance."""
+    if (match := re.fullmatch(rf"c/{_NUMBER}", text)) and _number(match[1]) > 0:
+        return 1 / _number(match[1]), "c"
+    if match := re.fullmatch(rf"{_NUMBER}([mk]?)(a|c|v|w|ohm)", text):
+        divisor = {"": 1, "m": 1000, "k": 1e-3}[match[2]]
+        return _number(match[1]) / divisor, match[3]
+    return None
+
+
+def _action(text: str) -> tuple[Any, float]:
+    if _squeezed(text) == "rest":
+        return pybamm.step.Rest, 0
+    match = re.fullmatch(r" ?(charge|discharge|hold) ?at(.*)", text, re.I)
+    if not match:
+        raise _Unreadable("action", text)
+    setting = _electrical(_squeezed(match[2]))
+    if not setting or setting == (0, "c"):
+        raise _Unreadable("setting", match[2])
+    value, unit = setting
+    charging = match[1].lower() == "charge" and unit != "v"
+    return _CONTROLS[unit], -value if charging else value
+
+
+def _condition(text: str, hold_off: float, make: Any, setting: float) -> Any:
+    body, *delay = re.split(r"\(?\b(?:after|hold-? ?off)\b", text, maxsplit=1, flags=re.I)
+    part = _squeezed(body)
+    if delay:
+        hold_off = _seconds(delay[0].rstrip(") "))
+    if match := re.fullmatch(rf"-?dv(?:of|=|>=?)?{_NUMBER}(m?)v(?:/cell|percell|acell)?", part):
+        return NegativeDeltaV(abs(_number(match[1])) / (1000 if match[2] else 1), hold_off)
+    if part in ("peak", "thepeak", "voltagepeak", "-dv0"):
+        return NegativeDeltaV(0, hold_off)
+    rise = rf"(?:dt/dt)?(?:of|=|>=?)?{_NUMBER}(?:k|c|{_CELSIUS})(?:/|per)([a-z]+)"
+    if (match := re.fullmatch(rise, part)) and match[2] in _SECONDS:
+        return TemperatureRise(_number(match[1]) * 60 / _SECONDS[match[2]], hold_off)
+    if delay or not (stop := _limit(part, make, setting)):
+        raise _Unreadable("stop condition", text)
+    return stop
+
+
+def _limit(part: str, make: Any, setting: float) -> Any:
+    hottest = r"(?:(?:the)?hottestcell|temperature)?(?:>=?)?"
+    if match := re.fullmatch(rf"{hottest}{_NUMBER}(k|{_CELSIUS})", part):
+        return TemperatureLimit(_number(match[1]) + ZERO_CELSIUS * (match[2] != "k"))
+    if match := re.fullmatch(rf"(?:pressure)?(?:>=?)?{_NUMBER}({'|'.join(_PASCALS)})", part):
+        return PressureLimit(_number(match[1]) * _PASCALS[match[2]])
+    amount = re.fullmatch(rf"{_NUMBER}(?:(m?)a[.·]?h(?:input|in)?|(%)(?:input|in))", part)
+    if amount and setting <= 0 or amount and make is pybamm.step.voltage:
+        divisor = 100 if amount[3] else 1000 if amount[2] else 1
+        return ChargeInput(_number(amount[1]) / divisor, relative=bool(amount[3]))
+    if amount:
+        raise ValueError("a limit on charge put in cannot end a discharge; give a time.")
+
+    match = re.fullmatch(r"((?:the)?(?:weakest|any)?cell)?([<>]?)(.*)", part)
+    if not match or not (reading := _electrical(match[3])):
+        return None
+    (value, unit), operator = reading, match[2] or None
+    if match[1]:
+        charging = setting < 0 and "weakest" not in match[1]
+        rising = operator == ">" if operator else charging
+        return CellVoltageLimit(value, rising) if unit == "v" else None
+    if unit == "c" and value >= 20 and make in (pybamm.step.current, pybamm.step.c_rate):
+        raise ValueError(f"{value:g} C is a C-rate; for a temperature write {value:g} degC.")
+    kinds = {
+        "a": pybamm.step.CurrentTermination,
+        "c": pybamm.step.CRateTermination,
+        "v": pybamm.step.VoltageTermination,
+    }
+    return kinds[unit](value, operator) if unit in kinds else None
+
+
+def _oxygen_floor(stop: object) -> OxygenFloor | None:
+    """The way out of a hold whose current never falls to its cut-off."""
+    relative = isinstance(stop, pybamm.step.CRateTermination)
+    if not (relative or isinstance(stop, pybamm.step.CurrentTermination)):
+        return None
+    value: float = stop.value  # type: ignore[attr-defined]
+    return OxygenFloor(abs(value), relative)

@@ -1,0 +1,252 @@
+"""Studies: one protocol over many settings, or one duty over many packs."""
+
+import itertools
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pybamm
+from pybamm.step import BaseStep
+
+from .._output import FilePath, write_csv
+from ..models._cell import ReducedNiMHModel
+from ..models._pack import AdjustablePack
+from ..models._variation import CellVariation, per_cell_arrays
+from ..parameters._checks import ParameterGuard
+from ..parameters._loading import suggest
+from ._running import Job, Point, Row, failure, run_points
+from ._step_text import step
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+MAX_POINTS = 100_000
+_TEXT = ("Ended by", "Failure")
+
+Steps = str | BaseStep | Iterable[Any]
+
+
+@dataclass(frozen=True)
+class Study:
+    """A table with a row for each point: its settings, its figures, how it ended.
+
+    `study[name]` is a column. "Failure" is empty for a point that ran to its end;
+    otherwise it says why not, and the figures are those reached, or NaN.
+    """
+
+    settings: tuple[str, ...]
+    rows: tuple[Row, ...] = field(repr=False)
+    _steps: tuple[list[BaseStep], ...] = field(repr=False, compare=False)
+    _job: Job = field(repr=False, compare=False)
+
+    @property
+    def columns(self) -> list[str]:
+        """The names of the table's columns."""
+        return list(self.rows[0])
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __getitem__(self, name: str) -> np.ndarray:
+        if name not in self.columns:
+            raise KeyError(
+                f'There is no column "{name}".{suggest(str(name), self.columns)} '
+                f"The columns are {', '.join(self.columns)}."
+            )
+        values = [row[name] for row in self.rows]
+        if all(np.isscalar(value) for value in values):
+            return np.array(values)
+        return np.fromiter(values, dtype=object)
+
+    def to_csv(self, path: FilePath) -> None:
+        """Write the table."""
+        write_csv(path, self.columns, (list(row.values()) for row in self.rows))
+
+    def to_pandas(self) -> Any:
+        """The table as a `pandas.DataFrame`."""
+        try:
+            import pandas
+        except ImportError:
+            raise ImportError("to_pandas needs pandas: pip install pandas") from None
+        return pandas.DataFrame(list(self.rows))
+
+    def plot(
+        self,
+        x: str | None = None,
+        y: str = "Charge efficiency",
+        ax: "Axes | None" = None,
+        **style: Any,
+    ) -> "Axes":
+        """Draw column `y` against `x`, a line for each value of the other settings.
+
+        `x` is the last setting unless given. Failed points are left out.
+        """
+        import matplotlib.pyplot as plt
+
+        x = x or self.settings[-1]
+        xs, ys = self[x], np.where(self["Failure"] == "", self[y], np.nan)
+        if xs.dtype == object:
+            xs = np.array(list(map(str, xs)))
+        # Against a result, such as time, it is the last setting that runs along a line.
+        along = x if x in self.settings else self.settings[-1]
+        others = [name for name in self.settings if name != along]
+        lines: dict[str, list[int]] = {}
+        for index, row in enumerate(self.rows):
+            label = ", ".join(f"{name} = {row[name]}" for name in others)
+            lines.setdefault(label.replace("$", r"\$"), []).append(index)
+        ax = ax or plt.subplots(layout="constrained")[1]
+        for label, members in lines.items():
+            ax.plot(xs[members], ys[members], **{"marker": ".", "label": label, **style})
+        ax.set(xlabel=x.replace("$", r"\$"), ylabel=y.replace("$", r"\$"))
+        if others and len(lines) <= 12:
+            ax.legend(fontsize="small")
+        return ax
+
+
+def read_steps(steps: Steps) -> list[BaseStep]:
+    """Steps from strings and step objects, alone or in lists and tuples."""
+    if isinstance(steps, str):
+        return [step(steps)]
+    if isinstance(steps, BaseStep):
+        return [steps]
+    if isinstance(steps, pybamm.Experiment):
+        return list(steps.steps)
+    return [each for part in steps for each in read_steps(part)]
+
+
+def _points(grid: Mapping[str, Iterable[Any]] | Sequence[Mapping[str, Any]]) -> list[Row]:
+    if isinstance(grid, Mapping):
+        axes = [
+            [values] if np.isscalar(values) or values is None else list(values)
+            for values in grid.values()
+        ]
+        _check_size(math.prod(map(len, axes)) if axes else 0)
+        return [dict(zip(grid, values, strict=True)) for values in itertools.product(*axes)]
+    _check_size(len(grid))
+    return [dict(settings) for settings in grid]
+
+
+def _check_size(count: int) -> None:
+    if not 0 < count <= MAX_POINTS:
+        raise ValueError(f"A study needs 1 to {MAX_POINTS} points, but has {count}.")
+
+
+def _job(
+    model: pybamm.BaseModel,
+    parameter_values: pybamm.ParameterValues | None,
+    initial_soc: float | str | None,
+) -> Job:
+    values = (parameter_values or model.default_parameter_values).copy()
+    if initial_soc is not None:
+        pybamm.equivalent_circuit.set_initial_state(initial_soc, values, param=model.param)
+    values.process_symbol(ParameterGuard())
+    return Job(model, values)
+
+
+def _study(
+    job: Job,
+    settings: list[Row],
+    points: list[Point | Exception],
+    executor: Executor | None,
+    progress: bool,
+) -> Study:
+    runnable = [point for point in points if not isinstance(point, Exception)]
+    solved = iter(run_points(job, runnable, executor, progress))
+    results = [failure(p) if isinstance(p, Exception) else next(solved) for p in points]
+    fullest = max(results, key=len)
+    if len(fullest) == 1:
+        raise ValueError(f"No point of the study could run. The first: {results[0]['Failure']}")
+    names = tuple(dict.fromkeys(name for row in settings for name in row))
+    if clash := set(names) & set(fullest):
+        raise ValueError(f"The setting {clash.pop()!r} has the name of a result.")
+    blank = dict.fromkeys(names) | {k: "" if k in _TEXT else np.nan for k in fullest}
+    rows = tuple(blank | row | result for row, result in zip(settings, results, strict=True))
+    steps = tuple([] if isinstance(point, Exception) else point[0] for point in points)
+    return Study(names, rows, steps, job)
+
+
+def charge_study(
+    protocol: Callable[..., Steps],
+    grid: Mapping[str, Iterable[Any]] | Sequence[Mapping[str, Any]],
+    *,
+    model: pybamm.BaseModel | None = None,
+    parameter_values: pybamm.ParameterValues | None = None,
+    initial_soc: float | str | None = 0,
+    executor: Executor | None = None,
+    progress: bool = True,
+) -> Study:
+    """Run a protocol at many settings, building the model once.
+
+    Parameters
+    ----------
+    protocol : callable
+        Takes one point's settings by name, and returns its steps or step strings.
+    grid : dict or list of dict
+        Each setting's values, to run every combination; or the points themselves.
+    model : optional
+        Any of the package's models; by default the reduced one with lumped heat.
+    parameter_values : pybamm.ParameterValues, optional
+    initial_soc : float or str, optional
+        As for `pybamm.Simulation.solve`.
+    executor : concurrent.futures.Executor, optional
+        Where to run, such as a cluster. By default, on every core of this machine.
+    progress : bool, optional
+        Show a progress bar.
+    """
+    settings = _points(grid)
+    job = _job(model or ReducedNiMHModel({"thermal": "lumped"}), parameter_values, initial_soc)
+    points: list[Point | Exception] = []
+    for point in settings:
+        try:
+            points.append((read_steps(protocol(**point)), {}))
+        except Exception as error:  # The user's function; its fault is this point's.
+            points.append(error)
+    return _study(job, settings, points, executor, progress)
+
+
+def fleet_study(
+    steps: Steps,
+    packs: Sequence[CellVariation],
+    series: int,
+    parallel: int = 1,
+    options: Mapping[str, Any] | None = None,
+    *,
+    parameter_values: pybamm.ParameterValues | None = None,
+    initial_soc: float | str | None = None,
+    executor: Executor | None = None,
+    progress: bool = True,
+) -> Study:
+    """Run the same steps on many packs, building the model once.
+
+    Parameters
+    ----------
+    steps : list
+        Steps or step strings.
+    packs : list of CellVariation
+        One for each pack, all varying the same quantities. The table's "pack" column
+        is the index into it.
+    series, parallel, options
+        As for `NiMHPack`.
+    parameter_values, initial_soc, executor, progress
+        As for `charge_study`.
+    """
+    _check_size(len(packs))
+    model = AdjustablePack(series, parallel, options, cells=packs[0])
+    arrays = [per_cell_arrays(pack, series, parallel) for pack in packs]
+    for index, inputs in enumerate(arrays):
+        if inputs.keys() != arrays[0].keys():
+            raise ValueError(
+                f"Pack {index} varies {sorted(inputs)}, but pack 0 varies "
+                f"{sorted(arrays[0])}. Give every pack the same quantities."
+            )
+    duty = read_steps(steps)
+    return _study(
+        _job(model, parameter_values, initial_soc),
+        [{"pack": index} for index in range(len(packs))],
+        [(duty, inputs) for inputs in arrays],
+        executor,
+        progress,
+    )

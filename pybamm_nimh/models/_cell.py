@@ -1,0 +1,242 @@
+"""Which submodels make a cell."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import pybamm
+
+from .._citations import cite
+from ..parameters._symbols import CellParameters
+from ..submodels._charger import ChargeCounter, PeakDetector
+from ..submodels._conduction import PorousConduction, UniformConduction
+from ..submodels._double_layer import DoubleLayer
+from ..submodels._electrolyte import Electrolyte
+from ..submodels._gas import GasSpace
+from ..submodels._hydride import Hydride
+from ..submodels._hydrogen import HydrogenCycle, NoHydrogen
+from ..submodels._hysteresis import CurrentSigmoid, NoHysteresis, OneStateHysteresis
+from ..submodels._layout import DOMAINS, ELECTRODES, Lumped, Resolved
+from ..submodels._nickel import Nickel
+from ..submodels._oxygen import NoOxygen, OxygenCycle
+from ..submodels._particle import FickianParticle, PolynomialParticle
+from ..submodels._phase_boundary import PhaseBoundaryParticle
+from ..submodels._stack import Stack, Terminals, Throughput
+from ..submodels._thermal import Heat, Isothermal, LumpedThermal
+from ._options import read_options
+from ._solver import CellSolver
+
+_CIRCUITS = {
+    "current": pybamm.external_circuit.ExplicitCurrentControl,
+    "voltage": pybamm.external_circuit.VoltageFunctionControl,
+    "power": pybamm.external_circuit.PowerFunctionControl,
+    "resistance": pybamm.external_circuit.ResistanceFunctionControl,
+}
+_HYSTERESIS = {
+    "one-state hysteresis": OneStateHysteresis,
+    "current sigmoid": CurrentSigmoid,
+    "single": NoHysteresis,
+}
+_OXYGEN = {"true": OxygenCycle, "false": NoOxygen}
+_HYDROGEN = {"true": HydrogenCycle, "false": NoHydrogen}
+_THERMAL = {"isothermal": Isothermal, "lumped": LumpedThermal}
+
+RELATIVE_TOLERANCE = 1e-5
+ABSOLUTE_TOLERANCE = 1e-6
+
+
+class Mesh(NamedTuple):
+    """How one domain is discretised."""
+
+    variable: pybamm.SpatialVariable
+    ends: tuple[Any, Any]
+    points: int
+    submesh: type = pybamm.Uniform1DSubMesh
+    method: type = pybamm.FiniteVolume
+
+
+class CellModel(pybamm.BaseModel):
+    """What the full model, the reduced model and the pack have in common."""
+
+    def __init__(
+        self, options: Mapping[str, Any] | None, name: str, layout: Lumped
+    ) -> None:
+        super().__init__(name)
+        self.options = read_options(options)
+        self.param = CellParameters(self.options)
+        self._layout = layout
+        self.variables.update(
+            {"Time [s]": pybamm.t, "Time [min]": pybamm.t / 60, "Time [h]": pybamm.t / 3600}
+        )
+        cite("Pan2002")
+
+    def _particle(self, domain: str, option: str) -> pybamm.BaseSubModel:
+        if option == "Fickian diffusion":
+            return FickianParticle(self, domain)
+        if option == "phase boundary":
+            return PhaseBoundaryParticle(self)
+        return PolynomialParticle(self, domain, option.removesuffix(" profile"))
+
+    def _assemble(self, conduction: type[UniformConduction]) -> None:
+        options = self.options
+        negative, positive = options["particle"]
+        # In the order they need each other, which spares PyBaMM its retries.
+        self.submodels = {
+            "throughput": Throughput(self.param, options),
+            "external circuit": _CIRCUITS[options["operating mode"]](self.param, options),
+            "stack": Stack(self),
+            "negative particle": self._particle("negative", negative),
+            "positive particle": self._particle("positive", positive),
+            "negative double layer": DoubleLayer(self, "negative"),
+            "positive double layer": DoubleLayer(self, "positive"),
+            "electrolyte": Electrolyte(self),
+            "conduction": conduction(self),
+            "hysteresis": _HYSTERESIS[options["open-circuit potential"]](self),
+            "oxygen": _OXYGEN[options["oxygen"]](self),
+            "hydrogen": _HYDROGEN[options["hydrogen"]](self),
+            "nickel": Nickel(self),
+            "hydride": Hydride(self),
+            "gas": GasSpace(self),
+            "heat": Heat(self),
+            "thermal": _THERMAL[options["thermal"]](self),
+            "terminals": Terminals(self),
+            "charge counter": ChargeCounter(self),
+            "peak detector": PeakDetector(self),
+        }
+
+    def build_model(self) -> None:
+        """Collect the submodels' equations. Call it after `build=False`."""
+        super().build_model()
+        self.summary_variables = self._summary_names()
+
+    def _summary_names(self) -> list[str]:
+        return [
+            "Time [s]",
+            "Time [h]",
+            "Voltage [V]",
+            "Discharge capacity [A.h]",
+            "Throughput capacity [A.h]",
+            "Volume-averaged cell temperature [K]",
+            *self._cell_summary_names(),
+        ]
+
+    def _cell_summary_names(self) -> list[str]:
+        return [
+            "State of charge",
+            "Stored charge [A.h]",
+            "Oxygen evolution charge [A.h]",
+            "Gas pressure [Pa]",
+        ]
+
+    @property
+    def default_parameter_values(self) -> pybamm.ParameterValues:
+        return pybamm.ParameterValues("Pan2002")
+
+    @property
+    def default_solver(self) -> pybamm.BaseSolver:
+        return CellSolver(rtol=RELATIVE_TOLERANCE, atol=ABSOLUTE_TOLERANCE)
+
+    @property
+    def default_quick_plot_variables(self) -> list[str | list[str]]:
+        return [
+            "Voltage [V]",
+            "Current [A]",
+            "State of charge",
+            ["Oxygen evolution current [A]", "Oxygen recombination current [A]"],
+            "Gas pressure [Pa]",
+            "Volume-averaged cell temperature [C]"
+            if self.options["thermal"] == "lumped"
+            else "X-averaged positive electrode hysteresis state",
+        ]
+
+    def _meshes(self) -> dict[str, Mesh]:
+        """How each domain in use is discretised."""
+        meshes = {}
+        for domain, option in zip(ELECTRODES, self.options["particle"], strict=True):
+            name, r = f"{domain} particle", f"r_{domain[0]}"
+            if option == "Fickian diffusion":
+                meshes[name] = Mesh(
+                    pybamm.SpatialVariable(r, name, coord_sys="spherical polar"),
+                    (0, self.param.domain_params[domain].radius),
+                    8,
+                    pybamm.SymmetricPolynomialGalerkin1DSubMesh,
+                    pybamm.SymmetricPolynomialGalerkin,
+                )
+            elif option == "phase boundary":
+                meshes[name] = Mesh(pybamm.SpatialVariable(r, name), (0, 1), 12)
+        return meshes
+
+    @property
+    def default_geometry(self) -> pybamm.Geometry:
+        return pybamm.Geometry(
+            {
+                domain: {mesh.variable: dict(zip(("min", "max"), mesh.ends, strict=True))}
+                for domain, mesh in self._meshes().items()
+            }
+        )
+
+    @property
+    def default_var_pts(self) -> dict[str, int]:
+        return {mesh.variable.name: mesh.points for mesh in self._meshes().values()}
+
+    @property
+    def default_submesh_types(self) -> dict[str, type]:
+        return {domain: mesh.submesh for domain, mesh in self._meshes().items()}
+
+    @property
+    def default_spatial_methods(self) -> dict[str, pybamm.SpatialMethod]:
+        return {domain: mesh.method() for domain, mesh in self._meshes().items()}
+
+
+class NiMHModel(CellModel):
+    """The porous-electrode Ni-MH cell or module of Pan, Srinivasan and Wang (2002).
+
+    Parameters
+    ----------
+    options : dict, optional
+        "open-circuit potential", "particle", "oxygen", "hydrogen", "thermal",
+        "operating mode" and "calculate discharge energy"; see docs/model.md.
+    name : str, optional
+        The name shown in plots.
+    build : bool, optional
+        Pass False to change `submodels` first, then call `build_model`.
+    """
+
+    def __init__(
+        self,
+        options: Mapping[str, Any] | None = None,
+        name: str = "Ni-MH model",
+        build: bool = True,
+    ) -> None:
+        super().__init__(options, name, Resolved())
+        self._assemble(PorousConduction)
+        if build:
+            self.build_model()
+
+    def _meshes(self) -> dict[str, Mesh]:
+        meshes, start = {}, pybamm.Scalar(0)
+        for (region, domain), points in zip(DOMAINS.items(), (4, 2, 4), strict=True):
+            end = start + self.param.domain_params[region].thickness
+            x = pybamm.SpatialVariable(f"x_{region[0]}", domain, coord_sys="cartesian")
+            meshes[domain], start = Mesh(x, (start, end), points), end
+        return meshes | super()._meshes()
+
+
+class ReducedNiMHModel(CellModel):
+    """The same cell with one particle an electrode, and lumped electrolyte losses.
+
+    Parameters
+    ----------
+    options, name, build
+        As for `NiMHModel`.
+    """
+
+    def __init__(
+        self,
+        options: Mapping[str, Any] | None = None,
+        name: str = "Reduced Ni-MH model",
+        build: bool = True,
+    ) -> None:
+        super().__init__(options, name, Lumped())
+        self._assemble(UniformConduction)
+        if build:
+            self.build_model()

@@ -1,0 +1,190 @@
+"""A pack of unequal cells, solved as one system."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pybamm
+
+from ..parameters._schema import NOMINAL_CAPACITY
+from ..submodels._conduction import UniformConduction
+from ..submodels._layout import domain_levels
+from ..submodels._strings import (
+    CELL,
+    STRING,
+    PackLayout,
+    PackTerminals,
+    Reversal,
+    Strings,
+)
+from ._cell import ABSOLUTE_TOLERANCE, RELATIVE_TOLERANCE, CellModel, Mesh
+from ._solver import CellSolver
+from ._variation import CellVariation, check_count, per_cell_arrays
+
+# The voltage at which a soft short passes its stated self-discharge, in V.
+_RESTING_VOLTAGE = 1.3
+
+
+class NiMHPack(CellModel):
+    """Strings of reduced-model cells that may all differ.
+
+    Per-cell variables have the shape (series, time), or with several strings
+    (series, parallel, time). The counts here replace those of the parameter set.
+
+    Parameters
+    ----------
+    series, parallel : int
+        Cells in a string, and strings; 10,000 cells at most.
+    options, name, build
+        As for `NiMHModel`.
+    cells : CellVariation, optional
+        How the cells differ. Without it they are identical.
+    """
+
+    _layout: PackLayout
+
+    def __init__(
+        self,
+        series: int,
+        parallel: int = 1,
+        options: Mapping[str, Any] | None = None,
+        name: str = "Ni-MH pack",
+        build: bool = True,
+        *,
+        cells: CellVariation | None = None,
+    ) -> None:
+        check_count("series", series)
+        check_count("parallel", parallel)
+        check_count("series × parallel", series * parallel)
+        if not isinstance(cells, CellVariation | None):
+            raise TypeError("cells must be a CellVariation, such as CellVariation(capacity=[1, 0.7]).")
+        self.series, self.parallel = int(series), int(parallel)
+        arrays = per_cell_arrays(cells or CellVariation(), self.series, self.parallel)
+        super().__init__(options, name, PackLayout(self.series, self.parallel))
+        self._vary({key: self._per_cell(key, values) for key, values in arrays.items()})
+        self._assemble(UniformConduction)
+        self.submodels.update(
+            stack=Strings(self), terminals=PackTerminals(self), reversal=Reversal(self)
+        )
+        # A string's voltage makes a dense row, and its current a dense column. CasADi
+        # then needs a sweep a cell for each Jacobian; PyBaMM's Rust path does not.
+        self.convert_to_format = "rust"
+        if build:
+            self.build_model()
+
+    def _per_cell(self, name: str, values: np.ndarray) -> pybamm.Symbol:
+        """A constant with one value a cell."""
+        if len(values) == 1:
+            return pybamm.Scalar(values[0])
+        layout = self._layout
+        index = layout.number(CELL) + self.series * layout.along_string(layout.number(STRING) - 1)
+        return _Lookup(index, values)
+
+    def _vary(self, given: dict[str, pybamm.Symbol]) -> None:
+        def value(name: str, usual: Any) -> pybamm.Symbol:
+            return given.get(name, usual) + given.get(f"{name} offset", pybamm.Scalar(0))
+
+        param = self.param
+        param.set_stack(pybamm.Scalar(self.series), pybamm.Scalar(self.parallel))
+        param.area = param.area * value("capacity", 1)
+        param.initial_soc = value("initial_soc", param.initial_soc)
+        param.contact_resistance += value("resistance", 0)
+        param.connector_resistance = value("connector_resistance", param.connector_resistance)
+        daily_loss = value("self_discharge", 0) * param.capacity("positive")
+        param.leak_conductance = daily_loss / 24 / _RESTING_VOLTAGE
+        param.cooling *= value("cooling", 1)
+        param.ambient_temperature = value("ambient_temperature", param.ambient_temperature)
+        if self.options["thermal"] == "isothermal":
+            param.initial_temperature = value("ambient_temperature", param.initial_temperature)
+
+    def _cell_summary_names(self) -> list[str]:
+        return [
+            "Minimum cell voltage [V]",
+            "Mean state of charge",
+            "Spread of state of charge",
+            "Maximum cell temperature [K]",
+            "Maximum gas pressure [Pa]",
+            "Maximum charge passed in reversal [A.h]",
+        ]
+
+    def _meshes(self) -> dict[str, Mesh]:
+        counts = self._layout.counts
+        return super()._meshes() | {
+            name: Mesh(pybamm.SpatialVariable(name, name), (0.5, counts[name] + 0.5), counts[name])
+            for name in self._layout.cell_domains
+        }
+
+    @property
+    def default_parameter_values(self) -> pybamm.ParameterValues:
+        return for_strings(super().default_parameter_values, self.parallel)
+
+    @property
+    def default_solver(self) -> pybamm.BaseSolver:
+        return _PackSolver(rtol=RELATIVE_TOLERANCE, atol=ABSOLUTE_TOLERANCE)
+
+    @property
+    def default_quick_plot_variables(self) -> list[str | list[str]]:
+        names = ("cell voltage [V]", "state of charge", "cell temperature [K]", "gas pressure [Pa]")
+        return ["Voltage [V]", "Current [A]", *([f"Minimum {n}", f"Maximum {n}"] for n in names)]
+
+
+def for_strings(values: pybamm.ParameterValues, strings: int) -> pybamm.ParameterValues:
+    """A copy in which 1C at the terminals is 1C in each of several strings."""
+    scaled = values.copy()
+    if strings > 1:
+        scaled[NOMINAL_CAPACITY] = strings * values[NOMINAL_CAPACITY]
+        scaled["Current function [A]"] = scaled[NOMINAL_CAPACITY]
+    return scaled
+
+
+class AdjustablePack(NiMHPack):
+    """A pack whose per-cell values are input parameters, so one build serves many."""
+
+    def _per_cell(self, name: str, values: np.ndarray) -> pybamm.Symbol:
+        names = list(self._layout.cell_domains)
+        symbol = pybamm.InputParameter(name, domain=names[:1] or None)
+        return symbol.with_domains(domain_levels(names)) if names[1:] else symbol
+
+
+def _Lookup(index: pybamm.Symbol, values: np.ndarray) -> pybamm.Symbol:
+    numbers = np.arange(len(values) + 2, dtype=float)
+    return pybamm.Interpolant(numbers, np.pad(values, 1, mode="edge"), index)
+
+
+def limiting_cell(solution: pybamm.Solution) -> int | None:
+    """The cell whose event ended a pack's solution or step.
+
+    Returns
+    -------
+    int or None
+        Its number, from 1 and string after string; None if no one cell ended it.
+    """
+    if not isinstance(solution, pybamm.Solution):
+        return None
+    model = solution.all_models[-1]
+    for event in model.events:
+        if not solution.termination.startswith(f"event: {event.name}"):
+            continue
+        for node in event.expression.pre_order(unique=True):
+            if isinstance(node, pybamm.Min):
+                state = np.asarray(solution.last_state.all_ys[0]).ravel()
+                margins = node.children[0].evaluate(
+                    solution.t[-1], state, inputs=solution.all_inputs[-1]
+                )
+                return int(np.argmin(margins)) + 1
+    return None
+
+
+class _PackSolver(CellSolver):
+    """Adds the cell's number to the event that ends a run.
+
+    An event for each cell would cost more than the rest of the model.
+    """
+
+    @staticmethod
+    def get_termination_reason(solution: pybamm.Solution, events: list) -> tuple:
+        solution, reason = CellSolver.get_termination_reason(solution, events)
+        # PyBaMM decodes its combined event by the exact name.
+        if "Combined termination" not in reason and (cell := limiting_cell(solution)):
+            reason = solution.termination = f"{reason} (cell {cell})"
+        return solution, reason

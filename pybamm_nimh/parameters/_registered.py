@@ -1,0 +1,30 @@
+"""The entry points of the cells that install with the package."""
+
+from collections.abc import Callable
+from functools import cache
+from importlib.resources import as_file, files
+from typing import Any
+
+from ._loading import read_cell
+
+
+@cache
+def _read(name: str) -> dict[str, Any]:
+    with as_file(files("pybamm_nimh.parameter_sets") / f"{name}.toml") as path:
+        return read_cell(path)
+
+
+def _entry_point(name: str, summary: str) -> Callable[[], dict[str, Any]]:
+    def get_parameter_values() -> dict[str, Any]:
+        values = _read(name)
+        return {**values, "citations": list(values["citations"])}
+
+    get_parameter_values.__doc__ = summary
+    return get_parameter_values
+
+
+Pan2002 = _entry_point("Pan2002", "One 95 Ah Ni-MH cell of Pan et al. (2002).")
+Pan2002_module = _entry_point("Pan2002_module", "Ten Pan2002 cells in series.")
+Dualfoil51 = _entry_point("Dualfoil51", "The Ni-MH cell of Dualfoil 5.1, on 1 m².")
+EneloopAA = _entry_point("EneloopAA", "A 1.9 Ah Eneloop AA cell, fitted to data.")
+Insight2001 = _entry_point("Insight2001", "A six-cell hybrid-car module, fitted.")

@@ -1,0 +1,120 @@
+"""Parameter values that remember where they came from."""
+
+import copy
+import inspect
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+import pybamm
+
+STATUSES = ("paper", "literature", "fitted", "assumed")
+
+
+@dataclass(frozen=True)
+class Provenance:
+    """Where a value came from.
+
+    Attributes
+    ----------
+    status : str
+        "paper", "literature", "fitted" or "assumed".
+    source : str
+        The paper, data or reasoning behind it.
+    cell : str
+        The description of the cell it belongs to.
+    """
+
+    status: str
+    source: str
+    cell: str = ""
+
+
+UNSOURCED = Provenance("assumed", "Set by the user; no source given")
+
+
+def provenance(value: object) -> Provenance:
+    """Return the source and status of a value from a cell's `ParameterValues`.
+
+    The record travels with the value, so one that you replace counts as assumed.
+    """
+    return getattr(value, "provenance", UNSOURCED)
+
+
+class Number(float):
+    """A float with a provenance."""
+
+    provenance = UNSOURCED
+
+
+class Law:
+    """A function from a cell file, which PyBaMM calls and traces like any other."""
+
+    provenance = UNSOURCED
+
+    def __init__(self, arguments: tuple[str, ...]) -> None:
+        self.arguments = arguments
+        self.__name__ = type(self).__name__.lower()
+
+    @property
+    def __signature__(self) -> inspect.Signature:
+        kind = inspect.Parameter.POSITIONAL_OR_KEYWORD
+        return inspect.Signature(
+            [inspect.Parameter(name, kind) for name in self.arguments]
+        )
+
+    def __call__(self, *args: Any, **kwargs: Any) -> Any:
+        return self.evaluate(self.__signature__.bind(*args, **kwargs).arguments)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Law) and self.entry() == other.entry()
+
+    def __hash__(self) -> int:
+        return hash(repr(self))
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({self.entry()})"
+
+    def evaluate(self, arguments: dict[str, Any]) -> Any:
+        """The value for arguments given by name, as numbers or PyBaMM symbols."""
+        raise NotImplementedError
+
+    def entry(self) -> dict[str, Any]:
+        """The keys that stand for it in a cell file."""
+        raise NotImplementedError
+
+    def copy(self) -> Self:
+        return copy.copy(self)
+
+
+class Table(Law):
+    """Straight lines through points of the first argument, level beyond the ends."""
+
+    def __init__(
+        self, x: list[float], y: list[float], arguments: tuple[str, ...]
+    ) -> None:
+        super().__init__(arguments)
+        self.x, self.y = np.array(x, dtype=float), np.array(y, dtype=float)
+        if self.x.ndim != 1 or self.x.shape != self.y.shape or len(self.x) < 2:
+            raise ValueError("needs x and y of the same length, at least 2")
+        if not np.isfinite([self.x, self.y]).all():
+            raise ValueError("holds a number that is not finite")
+        if (np.diff(self.x) <= 0).any():
+            raise ValueError("needs x in rising order")
+
+    def evaluate(self, arguments: dict[str, Any]) -> Any:
+        at = arguments[self.arguments[0]]
+        if not isinstance(at, pybamm.Symbol):
+            return np.interp(at, self.x, self.y)
+        inside = pybamm.minimum(pybamm.maximum(at, self.x[0]), self.x[-1])
+        return pybamm.Interpolant(self.x, self.y, inside)
+
+    def entry(self) -> dict[str, Any]:
+        return {"value": {"x": self.x.tolist(), "y": self.y.tolist()}}
+
+
+def sourced(value: float | Law, record: Provenance) -> Number | Law:
+    """A copy of `value` that carries `record`."""
+    labelled = value.copy() if isinstance(value, Law) else Number(value)
+    labelled.provenance = record
+    return labelled

@@ -1,0 +1,29 @@
+"""The gas space of a sealed cell."""
+
+from pybamm import Parameter, Symbol
+
+from ._base import TEMPERATURE, Submodel, Variables
+from ._layout import Lumped
+
+ATMOSPHERE = 101325
+
+
+def gas_concentration(layout: Lumped, gas: str) -> Symbol:
+    """The state for one gas, scaled to about one atmosphere."""
+    return layout.variable(f"{gas} gas concentration [mol.m-3]", scale=40)
+
+
+class GasSpace(Submodel):
+    """Well-mixed ideal gases. The model ends where the vent would open."""
+
+    def get_coupled_variables(self, variables: Variables) -> Variables:
+        warming = variables[TEMPERATURE] / Parameter("Reference temperature [K]")
+        return {
+            "Gas pressure [Pa]": Parameter("Inert gas pressure [Pa]") * warming
+            + variables["Oxygen pressure [Pa]"]
+            + variables["Hydrogen pressure [Pa]"]
+        }
+
+    def add_events_from(self, variables: Variables) -> None:
+        margin = 1 - variables["Gas pressure [Pa]"] / Parameter("Vent pressure [Pa]")
+        self._stop_when_zero("Vent pressure reached", margin)

@@ -1,0 +1,35 @@
+"""The hydride electrode: MH + OH⁻ ⇌ M + H₂O + e⁻."""
+
+import pybamm
+
+from ._base import TEMPERATURE, Variables, potential_name
+from ._insertion import Insertion, evaluable
+
+
+class Hydride(Insertion):
+    """Hydrogen insertion in the alloy, which also trades hydrogen with the gas."""
+
+    def __init__(self, model: pybamm.BaseModel) -> None:
+        super().__init__(model, "negative")
+
+    def get_coupled_variables(self, variables: Variables) -> Variables:
+        y = evaluable(variables["Negative particle surface stoichiometry"])
+        released = variables["Hydrogen release current density [A.m-3]"]
+        filling = variables["Average negative particle stoichiometry"]
+        U = self.param.hydride_potential(y, variables[TEMPERATURE])
+        new = self._reaction(variables, U, U, charges_anodically=False)
+        outflow = new["Negative electrode insertion current density [A.m-3]"] + released
+        capacity = self._layout.spread(self.param.capacity("negative"))
+        return {
+            **new,
+            "Negative electrode charging rate [s-1]": -outflow
+            / self.param.n.charge_density,
+            "Negative electrode capacity [A.h]": capacity,
+            "Hydride stored charge [A.h]": filling * capacity,
+        }
+
+    def add_events_from(self, variables: Variables) -> None:
+        # Next the alloy would oxidise and evolve oxygen, which is not modelled.
+        oxygen = self.param.oxygen.U(variables[TEMPERATURE])
+        margin = oxygen - variables[potential_name("negative")]
+        self._stop_when_zero("Hydride electrode exhausted", margin)

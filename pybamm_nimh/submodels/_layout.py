@@ -1,0 +1,148 @@
+"""Where variables live. The models share every law, and differ only in this."""
+
+from typing import Any
+
+import pybamm
+from pybamm import Symbol
+
+from ..parameters._symbols import CellParameters
+
+DOMAINS = {
+    "negative": "negative electrode",
+    "separator": "separator",
+    "positive": "positive electrode",
+}
+ELECTRODES = ("negative", "positive")
+
+ByRegion = dict[str, Symbol]
+
+
+def domain_levels(names: list[str]) -> dict[str, list[str]]:
+    """PyBaMM's `domains` for names given from the innermost outwards."""
+    levels = ("primary", "secondary", "tertiary")
+    return {level: [name] for level, name in zip(levels, names, strict=False)}
+
+
+def edge_masks(fraction: Symbol) -> tuple[Symbol, Symbol]:
+    """1 on a mesh's inner edges, and 1 on the edge where `fraction` is 1.
+
+    They set a boundary flux exactly, which a gradient condition would not.
+    """
+    last = fraction > 1 - 1e-9
+    return (fraction > 1e-9) - last, last
+
+
+class Lumped:
+    """One value for each region; with `cell_domains`, for each cell of a pack."""
+
+    def __init__(self, cell_domains: tuple[str, ...] = ()) -> None:
+        self.cell_domains = cell_domains
+
+    def domain_names(self, region: str | None) -> list[str]:
+        """The domains of a region's variables, or with None of the whole cell's."""
+        return list(self.cell_domains)
+
+    def variable(self, name: str, region: str | None = None, **kwargs: Any) -> Symbol:
+        names = self.domain_names(region)
+        return pybamm.Variable(name, domains=domain_levels(names) or None, **kwargs)
+
+    def spread(self, value: Symbol | float, region: str | None = None) -> Symbol:
+        """`value` at every point of a region, if it is not there already."""
+        symbol, names = pybamm.convert_to_symbol(value), self.domain_names(region)
+        if symbol.domain or not names:
+            return symbol
+        return pybamm.FullBroadcast(symbol, broadcast_domains=domain_levels(names))
+
+    def average(self, value: Symbol) -> Symbol:
+        """The mean over the thickness of a region."""
+        return value
+
+    def transport(
+        self,
+        param: CellParameters,
+        concentration: ByRegion,
+        diffusivity: ByRegion,
+        source: ByRegion,
+    ) -> dict[Symbol, Symbol]:
+        """The rate equations of ε ∂c/∂t = ∇·(D_eff ∇c) + source."""
+        regions = param.domain_params
+        resistance = {
+            name: region.thickness / (region.transport_efficiency * diffusivity[name])
+            for name, region in regions.items()
+        }
+        # A third of an electrode's thickness is exact for a uniform, steady source.
+        inflow = {
+            name: (concentration["separator"] - concentration[name])
+            / (resistance[name] / 3 + resistance["separator"] / 2)
+            for name in ELECTRODES
+        }
+        inflow["separator"] = -inflow["negative"] - inflow["positive"]
+        return {
+            concentration[name]: (inflow[name] / region.thickness + source[name])
+            / region.porosity
+            for name, region in regions.items()
+        }
+
+    def whole(self, param: CellParameters, concentration: ByRegion) -> Symbol:
+        """One variable for all three regions."""
+        return self.pore_average(param, concentration)
+
+    def pore_average(self, param: CellParameters, concentration: ByRegion) -> Symbol:
+        """The mean over the cell's liquid."""
+        pores = {k: r.porosity * r.thickness for k, r in param.domain_params.items()}
+        total = sum(pores[k] * self.average(c) for k, c in concentration.items())
+        return total / sum(pores.values())
+
+    def uniform_start(self, concentration: ByRegion, value: Symbol) -> dict:
+        """Initial conditions for the keys of `transport`."""
+        return dict.fromkeys(concentration.values(), value)
+
+    def closed_ends(self, concentration: ByRegion) -> dict:
+        """Boundary conditions for the keys of `transport`."""
+        return {}
+
+
+class Resolved(Lumped):
+    """A profile through the thickness of each region."""
+
+    def domain_names(self, region: str | None) -> list[str]:
+        return [DOMAINS[region]] if region else []
+
+    def average(self, value: Symbol) -> Symbol:
+        if not value.domain:
+            return value
+        # Not pybamm.x_average, which would split a sum into one integral a term.
+        x = pybamm.SpatialVariable("x", domain=value.domain)
+        length = pybamm.Integral(pybamm.PrimaryBroadcast(1, value.domain), x)
+        return pybamm.Integral(value, x) / length
+
+    def _join(self, parts: ByRegion) -> Symbol:
+        return pybamm.concatenation(*(self.spread(parts[k], k) for k in DOMAINS))
+
+    def transport(
+        self,
+        param: CellParameters,
+        concentration: ByRegion,
+        diffusivity: ByRegion,
+        source: ByRegion,
+    ) -> dict[Symbol, Symbol]:
+        regions = param.domain_params
+        c = self._join(concentration)
+        effective = {k: r.transport_efficiency * diffusivity[k] for k, r in regions.items()}
+        porosity = self._join({k: r.porosity for k, r in regions.items()})
+        flux = self._join(effective) * pybamm.grad(c)
+        return {c: (pybamm.div(flux) + self._join(source)) / porosity}
+
+    def whole(self, param: CellParameters, concentration: ByRegion) -> Symbol:
+        return self._join(concentration)
+
+    def uniform_start(self, concentration: ByRegion, value: Symbol) -> dict:
+        return {self._join(concentration): value}
+
+    def closed_ends(self, concentration: ByRegion) -> dict:
+        return {self._join(concentration): no_gradient()}
+
+
+def no_gradient() -> dict[str, tuple[Symbol, str]]:
+    """Zero Neumann conditions at both ends."""
+    return dict.fromkeys(("left", "right"), (pybamm.Scalar(0), "Neumann"))

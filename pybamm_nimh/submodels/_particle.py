@@ -1,0 +1,128 @@
+"""Diffusion in an electrode's particles, of the charged fraction."""
+
+import pybamm
+from pybamm import Symbol
+
+from .._citations import cite
+from .._profiles import PROFILES
+from ._base import TEMPERATURE, Submodel, Variables
+from ._insertion import evaluable
+from ._layout import domain_levels
+
+
+class Particle(Submodel):
+    """What the rest of the cell needs from any particle."""
+
+    def _outputs(self, mean: Symbol, surface: Symbol) -> Variables:
+        name, average = f"{self.domain} particle", self._layout.average
+        return {
+            f"R-averaged {name} stoichiometry": mean,
+            f"Average {name} stoichiometry": average(mean),
+            f"{self._side} particle surface stoichiometry": surface,
+            f"X-averaged {name} surface stoichiometry": average(surface),
+        }
+
+    def _charging_rate(self, variables: Variables) -> Symbol:
+        return variables[f"{self._side} electrode charging rate [s-1]"]
+
+    @property
+    def _initial_mean(self) -> Symbol:
+        return self.param.mean_stoichiometry(self.domain, self.param.initial_soc)
+
+    @property
+    def _radial_domains(self) -> dict[str, list[str]]:
+        outer = self._layout.domain_names(self.domain)
+        return domain_levels([f"{self.domain} particle", *outer])
+
+    def _through_radius(self, value: Symbol) -> Symbol:
+        """A value of the whole particle, at each of its radii."""
+        spread = self._layout.spread(value, self.domain)
+        return pybamm.PrimaryBroadcast(spread, f"{self.domain} particle")
+
+
+class PolynomialParticle(Particle):
+    """A polynomial profile of Subramanian et al., for any current history.
+
+    Parameters
+    ----------
+    model, domain
+        As for `Submodel`.
+    profile : str
+        "uniform", "quadratic", "quartic" or "sextic".
+    """
+
+    def __init__(self, model: pybamm.BaseModel, domain: str, profile: str) -> None:
+        super().__init__(model, domain)
+        if profile not in PROFILES:
+            raise pybamm.OptionError(
+                f"The profile is {profile!r}, but must be one of {list(PROFILES)}."
+            )
+        self._profile = PROFILES[profile]
+        if profile != "uniform":
+            cite("Subramanian2001")
+
+    def get_fundamental_variables(self) -> Variables:
+        variable, domain = self._layout.variable, self.domain
+        self._mean = variable(f"R-averaged {domain} particle stoichiometry", domain)
+        self._modes = [
+            variable(f"{self._side} particle diffusion mode {number}", domain)
+            for number, _ in enumerate(self._profile.modes, start=1)
+        ]
+        self._lagged = self._mean + sum(self._modes)
+        self._surface = self._lagged
+        if self._profile.instant:
+            name = f"{self._side} particle surface stoichiometry"
+            self._surface = variable(name, domain)
+        return self._outputs(self._mean, self._surface)
+
+    def _diffusion_rate(self, variables: Variables) -> Symbol:
+        """D/R², in 1/s, at the particle's mean composition."""
+        electrode = self.domain_param
+        diffusivity = electrode.diffusivity(evaluable(self._mean), variables[TEMPERATURE])
+        return diffusivity / electrode.radius**2
+
+    def set_rhs(self, variables: Variables) -> None:
+        charging, diffusion = self._charging_rate(variables), self._diffusion_rate(variables)
+        self.rhs[self._mean] = charging
+        for mode, (rate, weight) in zip(self._modes, self._profile.modes, strict=True):
+            self.rhs[mode] = rate * weight / 3 * charging - rate * diffusion * mode
+
+    def set_algebraic(self, variables: Variables) -> None:
+        if self._profile.instant:
+            delta = self._charging_rate(variables) / (3 * self._diffusion_rate(variables))
+            lag = self._profile.instant * delta
+            self.algebraic[self._surface] = self._lagged + lag - self._surface
+
+    def set_initial_conditions(self, variables: Variables) -> None:
+        self.initial_conditions = dict.fromkeys(self._modes, pybamm.Scalar(0))
+        self.initial_conditions[self._mean] = self._initial_mean
+        if self._profile.instant:
+            self.initial_conditions[self._surface] = self._initial_mean
+
+
+class FickianParticle(Particle):
+    """Fick's law in a sphere, with a diffusivity that may depend on composition."""
+
+    def get_fundamental_variables(self) -> Variables:
+        name = f"{self._side} particle stoichiometry"
+        self._sto = pybamm.Variable(name, domains=self._radial_domains)
+        outputs = self._outputs(pybamm.r_average(self._sto), pybamm.surf(self._sto))
+        return {name: self._sto, **outputs}
+
+    def set_rhs(self, variables: Variables) -> None:
+        T = variables[TEMPERATURE]
+        T = self._through_radius(T) if T.domain else T
+        diffusivity = self.domain_param.diffusivity(evaluable(self._sto), T)
+        self.rhs[self._sto] = pybamm.div(diffusivity * pybamm.grad(self._sto))
+
+    def set_boundary_conditions(self, variables: Variables) -> None:
+        electrode, surface = self.domain_param, evaluable(pybamm.surf(self._sto))
+        inflow = self._charging_rate(variables) * electrode.radius / 3
+        slope = inflow / electrode.diffusivity(surface, variables[TEMPERATURE])
+        self.boundary_conditions[self._sto] = {
+            "left": (pybamm.Scalar(0), "Neumann"),
+            "right": (slope, "Neumann"),
+        }
+
+    def set_initial_conditions(self, variables: Variables) -> None:
+        self.initial_conditions[self._sto] = self._through_radius(self._initial_mean)

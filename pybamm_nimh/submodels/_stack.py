@@ -1,0 +1,87 @@
+"""From cells to terminals: eq. 7 of Pan et al."""
+
+import pybamm
+from pybamm import Parameter, Symbol
+
+from ..parameters._checks import ParameterGuard
+from ._base import TEMPERATURE, Submodel, Variables
+
+_TERMINALS = 2 * Parameter("Terminal resistance [Ohm]")
+
+
+class Stack(Submodel):
+    """Identical cells, in strings that share the current evenly."""
+
+    def _cell_current(self, variables: Variables) -> Symbol:
+        return variables["Current [A]"] / self.param.parallel
+
+    def _connector_per_cell(self) -> Symbol:
+        """A string has one connector fewer than it has cells."""
+        series = self.param.series
+        return self.param.connector_resistance * (series - 1) / series
+
+    def get_coupled_variables(self, variables: Variables) -> Variables:
+        current, cell_current = variables["Current [A]"], self._cell_current(variables)
+        connector = self._connector_per_cell()
+        cells = self.param.series * self.param.parallel
+        return {
+            "Cell current [A]": cell_current,
+            "Connector voltage drop per cell [V]": cell_current * connector,
+            "Connection heating per cell [W]": cell_current**2 * connector
+            + current**2 * _TERMINALS / cells,
+        }
+
+
+class Terminals(Submodel):
+    """What is seen from outside the battery."""
+
+    def _mean(self, per_cell: Symbol) -> Symbol:
+        """The mean over the battery's cells."""
+        return per_cell
+
+    def _string_voltage(self, variables: Variables) -> Symbol:
+        drop = variables["Connector voltage drop per cell [V]"]
+        return self.param.series * (variables["Cell voltage [V]"] - drop)
+
+    def get_coupled_variables(self, variables: Variables) -> Variables:
+        param, current = self.param, variables["Current [A]"]
+        voltage = self._string_voltage(variables) - current * _TERMINALS
+        ocv = variables["X-averaged positive electrode open-circuit potential [V]"]
+        ocv -= variables["X-averaged negative electrode open-circuit potential [V]"]
+        heat = self._mean(variables["Cell heating [W]"])
+        T = self._mean(variables[TEMPERATURE])
+        return {
+            # Holds read the first name and cut-offs the second; both mean the terminals.
+            "Voltage [V]": voltage,
+            "Battery voltage [V]": voltage,
+            "Terminal voltage [V]": voltage,
+            "Voltage per cell [V]": voltage / param.series,
+            "Surface open-circuit voltage [V]": param.series * self._mean(ocv),
+            "Power [W]": current * voltage,
+            "Total heating [W]": heat * param.series * param.parallel,
+            "Volume-averaged cell temperature [K]": T,
+            "Volume-averaged cell temperature [C]": self._mean(
+                variables["Cell temperature [C]"]
+            ),
+        }
+
+    def add_events_from(self, variables: Variables) -> None:
+        per_cell = variables["Voltage per cell [V]"]
+        # Experiments add 1 to both. Halving the first leaves them 2 V, for reversal.
+        low = (per_cell - Parameter("Lower voltage cut-off [V]")) / 2
+        high = Parameter("Upper voltage cut-off [V]") - per_cell
+        self._stop_when_zero("Minimum voltage [V]", low)
+        self._stop_when_zero("Maximum voltage [V]", high)
+
+
+class Throughput(pybamm.external_circuit.DischargeThroughput):
+    """PyBaMM's charge counters, and the check of the parameter values."""
+
+    def get_fundamental_variables(self) -> Variables:
+        counters = super().get_fundamental_variables()
+        # PyBaMM reports an energy that it does not count as zero.
+        return {name: v for name, v in counters.items() if not v.is_constant()}
+
+    def set_rhs(self, variables: Variables) -> None:
+        super().set_rhs(variables)
+        self.rhs[variables["Discharge capacity [A.h]"]] += ParameterGuard()
