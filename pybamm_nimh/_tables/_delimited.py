@@ -4,14 +4,15 @@ import codecs
 import csv
 import io
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from itertools import chain, islice
+from itertools import accumulate, chain, islice
 from pathlib import Path
 
+from ._body import BLOCK_ROWS, Block, collect
 from ._limits import HEAD_ROWS
 from ._numbers import BREAK
-from ._rows import HeaderTest, Row, collect, find_header, no_header
+from ._rows import HeaderTest, Row, find_header, no_header
 from ._table import Table
 
 # The UTF-32 marks begin like the UTF-16 ones, so they come first.
@@ -66,7 +67,7 @@ def read_delimited(
     usual = [m for m in found if m not in _GAPS and all(found[m].score)]
     mark = max(usual or found, key=lambda mark: found[mark].score)
     header = found[mark]
-    lines, columns = collect(path, header, _rows(path, _lines(data), mark))
+    lines, columns = collect(path, header, _blocks(path, _lines(data), mark))
     if mark in _GAPS and not all(columns[-1].split(BREAK)):
         line = lines[columns[-1].split(BREAK).index("")]
         raise ValueError(
@@ -143,26 +144,37 @@ def _head_rows(path: Path, head: list[str], mark: str) -> list[Row]:
     rows: list[Row] = []
     # The head may end inside a quotation; reading the whole file reports real faults.
     with suppress(ValueError):
-        rows.extend(_rows(path, head, mark))
+        for block in _blocks(path, head, mark):
+            rows.extend(zip(*block, strict=True))
     return rows
 
 
-def _rows(path: Path, lines: Iterable[str], mark: str) -> Iterator[Row]:
+def _blocks(path: Path, lines: Iterable[str], mark: str) -> Iterator[Block]:
     if mark in _GAPS:
         gap, mark = _GAPS[mark], "\t"
         lines = (gap.sub("\t", line.strip().removeprefix("# ")) for line in lines)
+    # An open quotation swallows the end marker, which is how it is noticed.
     reader = csv.reader(chain(lines, [_END]), delimiter=mark, skipinitialspace=True)
-    line = 1
-    try:
-        for cells in reader:
-            if cells and cells[-1].endswith(_END):
-                if cells == [_END]:
-                    return
-                break
-            yield line, cells
-            line = reader.line_num + 1
-    except csv.Error:
-        pass
-    raise ValueError(
-        f"{path}, line {line}: a quotation mark is never closed, or a cell is too long."
-    )
+    while True:
+        first, faulty = reader.line_num + 1, False
+        rows: list[list[str]] = []
+        try:
+            rows.extend(islice(reader, BLOCK_ROWS))
+        except csv.Error:
+            faulty = True
+        starts: Sequence[int] = range(first, reader.line_num + 2)
+        if len(starts) != len(rows) + 1:
+            heights = (1 + "".join(cells).count("\n") for cells in rows)
+            starts = list(accumulate(heights, initial=first))
+        last = not faulty and "".join(rows[-1]).endswith(_END)
+        if last:
+            faulty = rows.pop() != [_END]
+        if rows:
+            yield starts[: len(rows)], rows
+        if faulty:
+            raise ValueError(
+                f"{path}, line {starts[len(rows)]}: a quotation mark is never closed, "
+                "or a cell is too long."
+            )
+        if last:
+            return

@@ -32,7 +32,8 @@ _GROUPED = {
     )
     for mark, other in (".,", ",.")
 }
-_HUNDREDS = re.compile(r"^[-+]?\d{3}$", re.MULTILINE)
+_ONES = str.maketrans("23456789", "1" * 8)
+_HUNDREDS = re.compile(r"\n[-+]?\d{3}\n")
 _TEXT_MARK = re.compile(r"^(?:'|=\")|\"$", re.MULTILINE)
 
 
@@ -62,12 +63,18 @@ def without_unit(column: str, unit: str) -> str:
 
 def proven_marks(column: str) -> set[str]:
     """The marks that some cell can only be using as its decimal mark."""
-    return {mark for mark in ".," if mark in column and _PROOF[mark].search(column)}
+    marks = [mark for mark in ".," if mark in column]
+    start = column[:1000].rpartition(BREAK)[0]
+    if all(_PROOF[mark].search(start) for mark in marks):
+        return set(marks)
+    # Only the cells' shapes matter, and a long column has few of them.
+    shapes = BREAK.join(set(column.translate(_ONES).split(BREAK)))
+    return {mark for mark in marks if _PROOF[mark].search(shapes)}
 
 
 def may_count_past_999(column: str) -> bool:
     """Whether bare hundreds suggest that a cell such as 1.000 is a thousand."""
-    return _HUNDREDS.search(column) is not None
+    return _HUNDREDS.search(BREAK + column + BREAK) is not None
 
 
 def to_floats(column: str, decimal: str) -> np.ndarray:

@@ -50,6 +50,10 @@ class Table:
         """The trimmed cells of column `index`."""
         return self._columns[index].split(BREAK)
 
+    def first(self, index: int) -> str:
+        """The top cell of column `index`, without the cost of `text`."""
+        return self._columns[index].partition(BREAK)[0]
+
     def where(self, row: int, index: int) -> str:
         """The file, line and column of a cell, to begin a message with."""
         header = quote(self.headers[index])

@@ -9,8 +9,9 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
+from ._body import BLOCK_ROWS, Block, collect
 from ._limits import HEAD_ROWS, check_shape, check_unpacked
-from ._rows import HeaderTest, Row, collect, find_header, list_names, no_header
+from ._rows import HeaderTest, Row, find_header, list_names, no_header
 from ._table import Table, quote
 
 _MAX_ROWS = 1_048_576
@@ -50,7 +51,7 @@ def _read(
         )
     ((sheet, header),) = found.items()
     native: set[int] = set()
-    lines, columns = collect(path, header, _rows(path, sheet, native))
+    lines, columns = collect(path, header, _blocks(_rows(path, sheet, native)))
     decimals = ["." if i in native else decimal for i in range(len(columns))]
     layout = f"sheet {quote(sheet.title)}"
     return Table(path, header.names, lines, layout, columns, decimals)
@@ -103,6 +104,11 @@ def _rows(path: Path, sheet: Any, native: set[int]) -> Iterator[Row]:
             raise ValueError(f"{path} is damaged: it has more rows than Excel allows.")
         native.update(i for i, value in enumerate(values) if isinstance(value, float))
         yield line, [_as_text(value) for value in values]
+
+
+def _blocks(rows: Iterator[Row]) -> Iterator[Block]:
+    while block := list(islice(rows, BLOCK_ROWS)):
+        yield [line for line, _ in block], [cells for _, cells in block]
 
 
 def _values(path: Path, sheet: Any) -> Iterator[tuple[object, ...]]:

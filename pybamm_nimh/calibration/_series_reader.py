@@ -12,6 +12,9 @@ from ._columns import Column
 from ._series import Report, Series, clean_temperature
 
 _OWN_HEADERS = {"Time [s]", "Current [A]", "Cell voltage [V]", "State of charge"}
+_CLOCK_OR_DATE = re.compile(
+    r":|^\d+([-./ ])(?:\d\d?|[a-z]+)\1\d|^[a-z]+ \d+, \d", re.IGNORECASE
+)
 _TIME_OF_DAY = re.compile(r"\d\d?:[\d:.,]+\s?(?:[ap]m)?", re.IGNORECASE)
 _SYMBOLS = {"voltage": "V", "current": "A"}
 _TOO_LARGE = 900.0
@@ -70,8 +73,11 @@ class SeriesReader:
     def _options(self, role: str) -> list[list[Column]]:
         return _columns.options(self.table, role, self.columns)
 
-    def _quantity(self, role: str, column: Column) -> np.ndarray:
-        values = self.table.numbers(column.index, allow_blank=role == "temperature")
+    def _quantity(
+        self, role: str, column: Column, values: np.ndarray | None = None
+    ) -> np.ndarray:
+        if values is None:
+            values = self.table.numbers(column.index)
         place = f"{self.table.path}, column {quote(column.header)}"
         unit = self.units.get(role) or column.unit
         assumed = not unit
@@ -107,11 +113,7 @@ class SeriesReader:
             return None
         date = self._choose("date")
         choices = [group[0] for group in self._options("time")]
-        if (
-            date
-            and "time" not in self.columns
-            and ":" in self.table.text(date.index)[0]
-        ):
+        if date and "time" not in self.columns and ":" in self.table.first(date.index):
             choices, date = [*choices, date], None
         refusals = []
         for column in choices:
@@ -132,9 +134,10 @@ class SeriesReader:
         return None
 
     def _seconds(self, column: Column, date: Column | None) -> np.ndarray:
-        cells = self.table.text(column.index)
-        if ":" not in cells[0] and ":" not in cells[-1]:
+        first = self.table.first(column.index)
+        if not _CLOCK_OR_DATE.search(first):
             return self._quantity("time", column)
+        cells = self.table.text(column.index)
         source = quote(column.header)
         # A column that starts from zero is a duration, which owes nothing to the date.
         if date and cells[0].strip("0:.,") and _TIME_OF_DAY.fullmatch(cells[0]):
@@ -210,9 +213,10 @@ class SeriesReader:
 
     def _temperature(self) -> np.ndarray | None:
         for group in self._options("temperature"):
-            live = [column for column in group if self._has_readings(column)]
+            read = {c: self.table.numbers(c.index, allow_blank=True) for c in group}
+            live = [column for column in group if self._has_readings(read[column])]
             if len(live) == 1:
-                return self._quantity("temperature", live[0])
+                return self._quantity("temperature", live[0], read[live[0]])
             if live:
                 self.report.doubts.append(
                     "No temperature was read, as it could be any of "
@@ -222,13 +226,10 @@ class SeriesReader:
                 break
         return None
 
-    def _has_readings(self, column: Column) -> bool:
+    def _has_readings(self, values: np.ndarray) -> bool:
+        readings = values[np.isfinite(values)]
         # Chargers log zero when no sensor is plugged in.
-        values = self.table.numbers(column.index, allow_blank=True)
-        chosen = "temperature" in self.columns
-        return bool(
-            np.isfinite(values).any() and (chosen or np.nan_to_num(values).any())
-        )
+        return bool(readings.size if "temperature" in self.columns else readings.any())
 
     def _cell_voltage(self, terminals: Column) -> np.ndarray | None:
         for group in _columns.candidates(self.table.headers, "voltage"):

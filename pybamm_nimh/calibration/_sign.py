@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from ._steps import CHARGE, DISCHARGE, Runs, find_runs, sample_hours
+from ._steps import CHARGE, DISCHARGE, REST, Runs, find_runs, sample_hours
 
 #: What a positive current means, by the value of `sign=`.
 CONVENTIONS = {"discharge-positive": DISCHARGE, "charge-positive": CHARGE}
@@ -14,8 +14,8 @@ _WORDS = {
     CHARGE: re.compile(r"^c$|\b(?:cc|cv)*(?:charg(?:e|ing)\b|chr?g|cha\b|lad[eu])"),
 }
 _AGREEMENT = 0.9
-# Shares of the voltage: the drifts that show a direction, and a reversal.
-_TREND, _REVERSAL = 0.025, 0.07
+# Drifts, as shares of the voltage. A fall must be larger, as a charge has small ones.
+_RISE, _FALL, _REVERSAL = 0.025, 0.04, 0.07
 _RESPONSE_TIME = 30.0  # s; some chargers refresh their voltage this seldom
 # In V a cell: no discharge stays above the first, and no charge below the second.
 _ONLY_ON_CHARGE, _ONLY_ON_DISCHARGE = 1.43, 1.15
@@ -127,13 +127,21 @@ def _from_voltage(
     signed = min(by_sign) > 0.001 * passed.sum()
     if not signed:
         _check_one_way(time, current, voltage, runs, level)
-    if way := _consensus(votes, passed, _AGREEMENT if signed else 0.98):
-        return way, reason
     if not votes.any():
         raise _Undecided("the voltage does not show which way the current flows.")
-    if signed or not response[runs.sign != 0].all() or (response * drift < 0).any():
-        raise _Undecided("the steps disagree on which way the current flows.")
-    return runs.spread(np.where(votes == 0, 1, votes)), reason
+    if signed:
+        if way := _consensus(votes, passed):
+            return way, reason
+    elif passed[response * drift < 0].sum() < 0.1 * passed.sum():
+        # With one sign throughout, even a short step that dissents may flow backwards.
+        lasting = runs.durations(time) > _RESPONSE_TIME
+        if way := _consensus(
+            votes, passed * (lasting if votes[lasting].any() else 1), 1
+        ):
+            return way, reason
+        if response[runs.sign != 0].all():
+            return runs.spread(np.where(votes == 0, 1, votes)), reason
+    raise _Undecided("the voltage gives conflicting evidence of the current's sign.")
 
 
 def _despike(voltage: np.ndarray) -> np.ndarray:
@@ -150,7 +158,7 @@ def _responses(
         np.diff(voltage, prepend=voltage[0]),
         np.diff(current, prepend=current[0]),
     )
-    least = max(5 * float(np.median(np.abs(rise))), 5e-4 * level)
+    least = _least_response(np.abs(rise), level)
     sharp = (np.abs(change) > 0.2 * np.abs(current).max()) & (np.abs(rise) > least)
     sharp[runs.start] = False
     within = runs.total(-np.sign(change) * rise * sharp)
@@ -160,8 +168,17 @@ def _responses(
     settled = np.searchsorted(time, time[start] + _RESPONSE_TIME, side="right") - 1
     jump = voltage[np.minimum(settled, runs.end[1:] - 1)] - voltage[start - 1]
     edges = -np.sign(np.diff(mean)) * jump * (np.abs(jump) > least)
+    # A logger that stops in a measuring pause may not have caught up with it.
+    if edges.size and runs.sign[-1] == REST and runs.durations(time)[-1] <= 10:
+        edges[-1] = 0
     total = np.append(0, edges) + np.append(edges, 0)
     return np.sign(np.where(total != 0, total, within)) * (runs.sign != 0)
+
+
+def _least_response(moves: np.ndarray, level: float) -> float:
+    """The smallest jump that is not noise, drift or a flicker of the last digit."""
+    digit = moves[moves > 0].min(initial=0.002 * level)
+    return max(5 * float(np.median(moves)), 3.5 * digit, 0.001 * level)
 
 
 def _drifts(
@@ -169,7 +186,7 @@ def _drifts(
 ) -> np.ndarray:
     """The voltage falls on discharge and rises on charge, except in overcharge."""
     fall = voltage[runs.start] - voltage[runs.end - 1]
-    way = np.sign(fall) * (np.abs(fall) > _TREND * level)
+    way = (fall > _FALL * level).astype(int) - (-fall > _RISE * level)
     if cells and 0.8 < level / cells < 1.85:
         mean = runs.total(voltage) / (runs.end - runs.start) / cells
         by_level = (mean < _ONLY_ON_DISCHARGE).astype(int) - (mean > _ONLY_ON_CHARGE)
