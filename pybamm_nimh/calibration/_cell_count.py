@@ -51,14 +51,22 @@ def from_cell_voltage(
     usable = (cell_voltage > NIMH_RANGE[0]) & (cell_voltage < NIMH_RANGE[1])
     if not usable.any():
         return None
-    # Connectors drop the least where the current is least.
-    size = np.abs(current[usable])
-    lightest = size <= size.min() + 0.01 * size.max()
-    ratio = float(np.median((voltage[usable] / cell_voltage[usable])[lightest]))
+    current, voltage, one = current[usable], voltage[usable], cell_voltage[usable]
+    # A simulation's terminals are exactly n cells and a resistance.
+    terms = np.column_stack([one, current])
+    fit = np.linalg.lstsq(terms, voltage)[0]
+    exact = np.abs(terms @ fit - voltage).max() < 1e-4 * voltage.max()
+    if (
+        exact
+        and np.ptp(one) > 0.01
+        and fit[0] > 0.5
+        and abs(fit[0] - round(fit[0])) < 0.02
+    ):
+        return round(fit[0])
+    # In a long string, one measured cell that strays a little shifts the count.
+    ratio = float(np.median(voltage / one))
     count = round(ratio)
-    # In a long string, one cell that strays by a few per cent shifts the count.
-    tolerance = 0.3 if count <= 12 else 0.01
-    return count if count >= 1 and abs(ratio - count) <= tolerance else None
+    return count if 1 <= count <= 12 and abs(ratio - count) < 0.3 else None
 
 
 def possible_counts(time: np.ndarray, voltage: np.ndarray, runs: Runs) -> range:

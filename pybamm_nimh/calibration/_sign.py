@@ -19,6 +19,8 @@ _RISE, _FALL, _REVERSAL = 0.025, 0.04, 0.07
 _RESPONSE_TIME = 30.0  # s; some chargers refresh their voltage this seldom
 # In V a cell: no discharge stays above the first, and no charge below the second.
 _ONLY_ON_CHARGE, _ONLY_ON_DISCHARGE = 1.43, 1.15
+_OVERCHARGE = (1.40, 1.65)
+_BY_RESPONSE = "from the voltage's response to changes of current"
 _ASK = (
     'Say what a positive current means: sign="discharge-positive" or '
     'sign="charge-positive" (--sign).'
@@ -112,19 +114,21 @@ def _from_voltage(
     cells: int | None,
 ) -> tuple[np.ndarray | int, str]:
     """Each step votes on what positive means, by the best evidence that it has."""
+    passed = np.abs(runs.total(current * sample_hours(time))) * (runs.sign != 0)
+    by_sign = [passed[runs.sign == way].sum() for way in (CHARGE, DISCHARGE)]
+    signed = min(by_sign) > 0.001 * passed.sum()
+    if signed and (way := _from_resistance(current, voltage)):
+        return way, _BY_RESPONSE
     voltage = _despike(voltage)
     level = float(np.median(np.abs(voltage)))
-    passed = np.abs(runs.total(current * sample_hours(time))) * (runs.sign != 0)
     response = _responses(time, current, voltage, runs, level)
     drift = _drifts(voltage, runs, level, cells or (1 if level < 1.85 else None))
     votes = np.where(response != 0, response, drift)
     reason = (
-        "from the voltage's response to changes of current"
+        _BY_RESPONSE
         if passed[response != 0].sum() >= passed[votes != 0].sum() / 2
         else "from the voltage's course under load"
     )
-    by_sign = [passed[runs.sign == way].sum() for way in (CHARGE, DISCHARGE)]
-    signed = min(by_sign) > 0.001 * passed.sum()
     if not signed:
         _check_one_way(time, current, voltage, runs, level)
     if not votes.any():
@@ -142,6 +146,16 @@ def _from_voltage(
         if response[runs.sign != 0].all():
             return runs.spread(np.where(votes == 0, 1, votes)), reason
     raise _Undecided("the voltage gives conflicting evidence of the current's sign.")
+
+
+def _from_resistance(current: np.ndarray, voltage: np.ndarray) -> int:
+    """A drive cycle's steps are too short to vote, but its resistance shows."""
+    change, rise = np.diff(current), np.diff(voltage)
+    if np.count_nonzero(np.abs(change) > 0.1 * np.abs(current).max()) < 20:
+        return 0
+    overlap = change @ rise
+    mirrors = abs(overlap) > 0.8 * np.linalg.norm(change) * np.linalg.norm(rise)
+    return -int(np.sign(overlap)) if mirrors else 0
 
 
 def _despike(voltage: np.ndarray) -> np.ndarray:
@@ -187,7 +201,11 @@ def _drifts(
     """The voltage falls on discharge and rises on charge, except in overcharge."""
     fall = voltage[runs.start] - voltage[runs.end - 1]
     way = (fall > _FALL * level).astype(int) - (-fall > _RISE * level)
-    if cells and 0.8 < level / cells < 1.85:
+    if cells is None:
+        # A string's fall is no discharge for sure if some count makes it an overcharge.
+        fewest = np.ceil(voltage[runs.start] / _OVERCHARGE[1])
+        way[(way > 0) & (voltage[runs.end - 1] >= fewest * _OVERCHARGE[0])] = 0
+    elif 0.8 < level / cells < _OVERCHARGE[1]:
         mean = runs.total(voltage) / (runs.end - runs.start) / cells
         by_level = (mean < _ONLY_ON_DISCHARGE).astype(int) - (mean > _ONLY_ON_CHARGE)
         way = np.sign(way + by_level)
