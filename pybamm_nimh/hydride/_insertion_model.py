@@ -14,7 +14,7 @@ DOMAIN = "new phase"
 _TRACE = 1e-6
 _ARREST = 1e-7
 _RESPONSE = 1e-8
-_SHORTEST_RESPONSE = 1e-11
+_SHORTEST_RESPONSE = 1e-12
 
 
 class InsertionModel(pybamm.BaseModel):
@@ -78,15 +78,16 @@ class InsertionModel(pybamm.BaseModel):
         # So is the flux that eqs. 6a and 8 give the front: (θ − θeq) / resistance.
         front_resistance = vacancy_eq / k_phase
 
-        # The slowest of the three steps sets how far the front can get.
-        speed = pybamm.minimum(k_phase, k_transfer * vacancy_eq ** (1 - alpha))
-        speed = pybamm.minimum(speed, pybamm.sqrt(vacancy_eq / duration))
-        reach = pybamm.minimum(thickness, speed * duration)
         front_0 = pybamm.Parameter("Initial front position")
-        # A thin slab fills or empties in a small part of the experiment.
-        diffusing = (front_0 > 0) / pybamm.sqrt(duration)
+        # The slowest of the three steps sets how far the front can get.
+        slowest = pybamm.minimum(k_phase, k_transfer * vacancy_eq ** (1 - alpha))
+        speed = pybamm.minimum(slowest, pybamm.sqrt(vacancy_eq / duration))
+        reach = pybamm.minimum(thickness, speed * duration)
+        # The typical current. A thin slab fills in a small part of the experiment.
+        diffusing = (front_0 > 0) * pybamm.minimum(duration**-0.5, k_transfer)
         flow = pybamm.minimum(speed + diffusing, 100 * thickness / duration)
         flow *= pybamm.Parameter("Typical occupancy")
+
         # The state is θ − θeq, which drives the front and may be far smaller than θ.
         # The scales set where the solver's absolute tolerance takes over.
         excess = pybamm.Variable(

@@ -5,6 +5,8 @@ import pybamm
 import pytest
 from scipy.constants import R, physical_constants
 from scipy.optimize import brentq
+from scipy.sparse import csc_array
+from scipy.sparse.linalg import spsolve
 
 import pybamm_nimh
 from pybamm_nimh.hydride import load_alloy
@@ -49,7 +51,7 @@ def linearised(alloy, potential, shell_fraction, frequency, n=120):
     a, b, c = jacobian[:-1, :-1], jacobian[:-1, -1], jacobian[-1, :-1]
     return np.array(
         [
-            1 / (c @ np.linalg.solve(s * np.eye(n + 1) - a, b) + jacobian[-1, -1])
+            1 / (c @ spsolve(csc_array(s * np.eye(n + 1) - a), b) + jacobian[-1, -1])
             for s in 2j * np.pi * frequency
         ]
     )

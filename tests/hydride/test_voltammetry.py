@@ -224,6 +224,14 @@ def test_the_charge_passed_is_the_amount_inserted(changes):
     assert abs(charge - gained).max() < 1e-3 * np.ptp(gained)
 
 
+def test_a_full_slab_behind_a_slow_surface_follows_eq_10():
+    k0, alpha, theta = 1e-6, 0.7, expit(8)
+    result = voltammogram(0.01, k0, alpha, 2, 200, -8, 0, rest_potential=-8)
+    e = result.potential
+    expected = k0 * (theta * np.exp((1 - alpha) * e) - (1 - theta) * np.exp(-alpha * e))
+    assert result.current == pytest.approx(expected, abs=2e-3 * k0)
+
+
 def test_the_mesh_converges_at_second_order():
     time = np.linspace(8, 30, 100)
     currents = [
