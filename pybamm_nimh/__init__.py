@@ -45,7 +45,14 @@ _HOMES = {
     "scale_cell": ".calibration._datasheet",
     "step": ".charging._step_text",
 }
-_SUBPACKAGES = ("calibration", "charging", "diffusion", "hydride", "parameters", "submodels")
+_SUBPACKAGES = (
+    "calibration",
+    "charging",
+    "diffusion",
+    "hydride",
+    "parameters",
+    "submodels",
+)
 
 
 def __getattr__(name: str) -> Any:

@@ -4,6 +4,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ._steps import sample_hours
+
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
@@ -57,8 +59,19 @@ def _step_table(data: "Measurement") -> list[str]:
     lines = [
         row("Step", "Kind", "Duration", "Current [A]", "Charge [Ah]", "Voltage [V]")
     ]
+    hours = sample_hours(data.time)
     for number, step in enumerate(data.steps[:_MOST_STEPS], 1):
-        current = np.median(data.current[step.start : step.end]) + 0.0
+        part = slice(step.start, step.end)
+        # Weighted by time: a solver's samples crowd where the current changes.
+        current = (
+            np.quantile(
+                data.current[part],
+                0.5,
+                weights=hours[part] + 1e-30,
+                method="inverted_cdf",
+            )
+            + 0.0
+        )
         volts = f"{data.voltage[step.start]:.3f} to {data.voltage[step.end - 1]:.3f}"
         cells = _clock(step.duration), f"{current:.4g}", f"{step.charge:.4f}", volts
         lines.append(row(number, step.kind, *cells))

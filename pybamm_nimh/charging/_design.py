@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 import pybamm
-from pybamm.step import BaseStep
+from pybamm.experiment.step import BaseStep
 
 from ._protocols import multi_stage
 from ._running import Row, Watcher, measure
@@ -47,7 +47,9 @@ class Design:
 
     def __str__(self) -> str:
         def line(label: str, row: Row) -> str:
-            settings = ", ".join(f"{name} = {row[name]}" for name in self.study.settings)
+            settings = ", ".join(
+                f"{name} = {row[name]}" for name in self.study.settings
+            )
             return (
                 f"{label}: {settings}\n  {row['Time [s]'] / 60:.1f} min to "
                 f"{row['Final state of charge']:.1%}, efficiency "
@@ -158,7 +160,9 @@ def fastest_charge(
         )
     if stages not in range(1, len(_SWITCHES) + 2):
         raise ValueError(f"stages is {stages}, but must be 1 to {len(_SWITCHES) + 1}.")
-    switches = [round(initial_soc + s * (target_soc - initial_soc), 6) for s in _SWITCHES]
+    switches = [
+        round(initial_soc + s * (target_soc - initial_soc), 6) for s in _SWITCHES
+    ]
     candidates = (
         {"c_rates": rates, "socs": (*socs, target_soc)}
         for count in range(1, stages + 1)

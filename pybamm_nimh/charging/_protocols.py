@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 import pybamm
-from pybamm.step import BaseStep
+from pybamm.experiment.step import BaseStep
 
 from ._terminations import ChargeInput, StateOfChargeLimit, StorageEnded
 

@@ -6,16 +6,24 @@ import os
 import sys
 import threading
 import uuid
+import warnings
 from collections.abc import Iterator, Sequence
-from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor, as_completed
+from concurrent.futures import (
+    Executor,
+    ProcessPoolExecutor,
+    ThreadPoolExecutor,
+    as_completed,
+)
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pybamm
-from pybamm.step import BaseStep
+from pybamm.experiment.step import BaseStep
 
+from ..models._pack_plot import by_cell
 from ._terminations import Limit
 
 Row = dict[str, Any]
@@ -55,10 +63,33 @@ class Watcher(pybamm.callbacks.LoggingCallback):
         self.problem = f"no stop condition was met in {hours:g} hours"
 
 
+def solve_watched(
+    simulation: pybamm.Simulation, watcher: Watcher, **kwargs: Any
+) -> pybamm.Solution:
+    """Solve an experiment, with one plain error if none of its steps can start."""
+    solution = None
+    try:
+        solution = simulation.solve(callbacks=[watcher], **kwargs)
+    except pybamm.SolverError as error:
+        if "infeasible due to exceeded bounds" not in str(error):
+            raise
+    if not isinstance(solution, pybamm.Solution):
+        raise ValueError(
+            "Every step's stop condition was met at the start. Check the initial state "
+            "of charge, and that voltages are those at the terminals."
+        )
+    return solution
+
+
 def end_reason(termination: str) -> str:
     """PyBaMM's record of why a step ended, in plain words."""
-    plain = {"final time": "Time", "Event exceeded in initial conditions": "Already met"}
-    return plain.get(termination, termination.removeprefix("event: ").replace(" [experiment]", ""))
+    plain = {
+        "final time": "Time",
+        "Event exceeded in initial conditions": "Already met",
+    }
+    return plain.get(
+        termination, termination.removeprefix("event: ").replace(" [experiment]", "")
+    )
 
 
 @dataclass(frozen=True)
@@ -67,6 +98,7 @@ class Job:
 
     model: pybamm.BaseModel
     parameter_values: pybamm.ParameterValues
+    evaluator: str
     key: str = field(default_factory=lambda: uuid.uuid4().hex)
 
 
@@ -107,7 +139,7 @@ def _simulation(job: Job, templates: list[BaseStep]) -> pybamm.Simulation:
         if len(cache) >= _KEPT_SIMULATIONS:
             del cache[next(iter(cache))]
         model = job.model.new_copy()
-        model.convert_to_format = "rust"
+        model.convert_to_format = job.evaluator
         cache[key] = pybamm.Simulation(
             model,
             parameter_values=job.parameter_values.copy(),
@@ -127,43 +159,50 @@ def _solve(job: Job, point: Point) -> Row:
         built.duration = step.duration
         built.uses_default_duration = step.uses_default_duration
     watcher = Watcher()
-    solution = simulation.solve(inputs=inputs, callbacks=[watcher])
-    if not isinstance(solution, pybamm.Solution):
-        raise ValueError("every step's stop condition was met before it began")
+    solution = solve_watched(simulation, watcher, inputs=inputs)
     ran = solution.cycles[-1].steps
-    built = simulation.experiment.steps[len(ran) - 1]
+    template, last = simulation.experiment.steps[len(ran) - 1], steps[len(ran) - 1]
     reason = ran[-1].termination
-    for template, stop in zip(built.termination, steps[len(ran) - 1].termination, strict=True):
-        name = template.get_event_name(built)
-        reason = reason.replace(name, stop.get_event_name(built) or "") if name else reason
-    return {**measure(solution, job), "Ended by": end_reason(reason), "Failure": watcher.problem}
+    for lifted, stop in zip(template.termination, last.termination, strict=True):
+        if name := lifted.get_event_name(template):
+            reason = reason.replace(name, stop.get_event_name(last))
+    return {
+        **measure(solution, job),
+        "Ended by": end_reason(reason),
+        "Failure": watcher.problem,
+    }
 
 
 def measure(solution: pybamm.Solution, job: Job) -> Row:
     """A run's figures. In a pack, means and extremes are over its cells."""
-
-    def per_cell(name: str) -> np.ndarray:
-        data = solution[name].data
-        return data.reshape(-1, data.shape[-1])
-
-    soc, stored = per_cell("State of charge")[:, -1], per_cell("Stored charge [A.h]")
+    per_cell = partial(by_cell, solution)
+    soc = per_cell("State of charge")[:, -1]
+    # What sits in the double layer comes back on discharge, so it is no loss.
+    stored = per_cell("Stored charge [A.h]") + per_cell(
+        "Positive electrode double-layer charge [A.h]"
+    )
     net_out = solution["Discharge capacity [A.h]"].data[-1]
     charge_in = max((solution["Throughput capacity [A.h]"].data[-1] - net_out) / 2, 0)
     strings = float(job.parameter_values.evaluate(job.model.param.parallel))
     kept = strings * (stored[:, -1] - stored[:, 0]).mean() + charge_in + net_out
     figures = {
-        "Charge efficiency": kept / charge_in if charge_in > 1e-6 * abs(net_out) else np.nan,
+        "Charge efficiency": kept / charge_in
+        if charge_in > 1e-6 * abs(net_out)
+        else np.nan,
         "Final state of charge": soc.mean(),
         "Time [s]": solution.t[-1],
         "Charge in [A.h]": charge_in,
         "Charge out [A.h]": charge_in + net_out,
-        "Oxygen loss [A.h]": strings * per_cell("Oxygen evolution charge [A.h]")[:, -1].mean(),
+        "Oxygen loss [A.h]": strings
+        * per_cell("Oxygen evolution charge [A.h]")[:, -1].mean(),
         "Peak temperature [K]": per_cell("Cell temperature [K]").max(),
         "Peak pressure [Pa]": per_cell("Gas pressure [Pa]").max(),
     }
     if "Charge passed in reversal [A.h]" in job.model.variables:
         figures["Lowest cell voltage [V]"] = per_cell("Cell voltage [V]").min()
-        figures["Most charge in reversal [A.h]"] = per_cell("Charge passed in reversal [A.h]").max()
+        figures["Most charge in reversal [A.h]"] = per_cell(
+            "Charge passed in reversal [A.h]"
+        ).max()
         figures["Final spread of state of charge"] = np.ptp(soc)
     return {name: float(value) for name, value in figures.items()}
 
@@ -230,8 +269,10 @@ def run_points(
             start = futures[future]
             try:
                 rows[start] = future.result()
-            except Exception:
-                # A worker died, or a step would not pickle. Nothing is lost here.
+            except Exception as error:
+                # A worker died, or a step would not pickle.
+                message = f"Running points here that their executor could not: {error}"
+                warnings.warn(message, RuntimeWarning, stacklevel=2)
                 rows[start] = _run_chunk(job, points[start : start + size])
             bar.update(len(rows[start]))
 

@@ -90,16 +90,27 @@ def _read(text: str, kwargs: dict[str, Any]) -> pybamm.step.BaseStep:
         if "period" in kwargs:
             raise ValueError("the period is given twice.")
         text, kwargs["period"] = text[: period.start()], _seconds(period[1])
-    head, *conditions = re.split(r"(?:\bor )?(?<![a-z])until", text, maxsplit=1, flags=re.I)
-    action, *duration = re.split(r"(?<![a-z])for(?![a-z])", head, maxsplit=1, flags=re.I)
+    head, *conditions = re.split(
+        r"(?:\bor )?(?<![a-z])until", text, maxsplit=1, flags=re.I
+    )
+    action, *duration = re.split(
+        r"(?<![a-z])for(?![a-z])", head, maxsplit=1, flags=re.I
+    )
     if duration:
         if "duration" in kwargs:
             raise ValueError("the duration is given twice.")
         kwargs["duration"] = _seconds(duration[0])
     make, value = _action(action)
 
-    hold_off, extra = kwargs.pop("hold_off", DEFAULT_HOLD_OFF), kwargs.pop("termination", None)
-    parts = re.split(r"\bor\b(?: until)?|, ", conditions[0], flags=re.I) if conditions else []
+    hold_off, extra = (
+        kwargs.pop("hold_off", DEFAULT_HOLD_OFF),
+        kwargs.pop("termination", None),
+    )
+    parts = (
+        re.split(r"\bor\b(?: until)?|, ", conditions[0], flags=re.I)
+        if conditions
+        else []
+    )
     stops = [_condition(part, hold_off, make, value) for part in parts]
     stops += extra if isinstance(extra, list) else [extra] * (extra is not None)
     if not stops and kwargs.get("duration") is None:
@@ -111,7 +122,9 @@ def _read(text: str, kwargs: dict[str, Any]) -> pybamm.step.BaseStep:
 
 def _squeezed(text: str) -> str:
     """Lower case, no spaces, and plain letters for symbols that have several forms."""
-    text = unicodedata.normalize("NFKC", text.replace("º", "°").replace("˚", "°")).casefold()
+    text = unicodedata.normalize(
+        "NFKC", text.replace("º", "°").replace("˚", "°")
+    ).casefold()
     for typed, plain in (("[−–—‐]", "-"), ("[δ∆]|delta", "d"), ("ω|ohms", "ohm")):
         text = re.sub(typed, plain, text)
     # "1 5 V" must not become 15 V.
@@ -156,12 +169,18 @@ def _action(text: str) -> tuple[Any, float]:
 
 
 def _condition(text: str, hold_off: float, make: Any, setting: float) -> Any:
-    body, *delay = re.split(r"\(?\b(?:after|hold-? ?off)\b", text, maxsplit=1, flags=re.I)
+    body, *delay = re.split(
+        r"\(?\b(?:after|hold-? ?off)\b", text, maxsplit=1, flags=re.I
+    )
     part = _squeezed(body)
     if delay:
         hold_off = _seconds(delay[0].rstrip(") "))
-    if match := re.fullmatch(rf"-?dv(?:of|=|>=?)?{_NUMBER}(m?)v(?:/cell|percell|acell)?", part):
-        return NegativeDeltaV(abs(_number(match[1])) / (1000 if match[2] else 1), hold_off)
+    if match := re.fullmatch(
+        rf"-?dv(?:of|=|>=?)?{_NUMBER}(m?)v(?:/cell|percell|acell)?", part
+    ):
+        return NegativeDeltaV(
+            abs(_number(match[1])) / (1000 if match[2] else 1), hold_off
+        )
     if part in ("peak", "thepeak", "voltagepeak", "-dv0"):
         return NegativeDeltaV(0, hold_off)
     rise = rf"(?:dt/dt)?(?:of|=|>=?)?{_NUMBER}(?:k|c|{_CELSIUS})(?:/|per)([a-z]+)"
@@ -176,14 +195,20 @@ def _limit(part: str, make: Any, setting: float) -> Any:
     hottest = r"(?:(?:the)?hottestcell|temperature)?(?:>=?)?"
     if match := re.fullmatch(rf"{hottest}{_NUMBER}(k|{_CELSIUS})", part):
         return TemperatureLimit(_number(match[1]) + ZERO_CELSIUS * (match[2] != "k"))
-    if match := re.fullmatch(rf"(?:pressure)?(?:>=?)?{_NUMBER}({'|'.join(_PASCALS)})", part):
+    if match := re.fullmatch(
+        rf"(?:pressure)?(?:>=?)?{_NUMBER}({'|'.join(_PASCALS)})", part
+    ):
         return PressureLimit(_number(match[1]) * _PASCALS[match[2]])
-    amount = re.fullmatch(rf"{_NUMBER}(?:(m?)a[.·]?h(?:input|in)?|(%)(?:input|in))", part)
-    if amount and setting <= 0 or amount and make is pybamm.step.voltage:
+    amount = re.fullmatch(
+        rf"{_NUMBER}(?:(m?)a[.·]?h(?:input|in)?|(%)(?:input|in))", part
+    )
+    if (amount and setting <= 0) or (amount and make is pybamm.step.voltage):
         divisor = 100 if amount[3] else 1000 if amount[2] else 1
         return ChargeInput(_number(amount[1]) / divisor, relative=bool(amount[3]))
     if amount:
-        raise ValueError("a limit on charge put in cannot end a discharge; give a time.")
+        raise ValueError(
+            "a limit on charge put in cannot end a discharge; give a time."
+        )
 
     match = re.fullmatch(r"((?:the)?(?:weakest|any)?cell)?([<>]?)(.*)", part)
     if not match or not (reading := _electrical(match[3])):
@@ -193,8 +218,14 @@ def _limit(part: str, make: Any, setting: float) -> Any:
         charging = setting < 0 and "weakest" not in match[1]
         rising = operator == ">" if operator else charging
         return CellVoltageLimit(value, rising) if unit == "v" else None
-    if unit == "c" and value >= 20 and make in (pybamm.step.current, pybamm.step.c_rate):
-        raise ValueError(f"{value:g} C is a C-rate; for a temperature write {value:g} degC.")
+    if (
+        unit == "c"
+        and value >= 20
+        and make in (pybamm.step.current, pybamm.step.c_rate)
+    ):
+        raise ValueError(
+            f"{value:g} C is a C-rate; for a temperature write {value:g} degC."
+        )
     kinds = {
         "a": pybamm.step.CurrentTermination,
         "c": pybamm.step.CRateTermination,

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pybamm
-from pybamm.step import BaseStep
+from pybamm.experiment.step import BaseStep
 
 from .._output import FilePath, write_csv
 from ..models._cell import ReducedNiMHModel
@@ -99,7 +99,9 @@ class Study:
             lines.setdefault(label.replace("$", r"\$"), []).append(index)
         ax = ax or plt.subplots(layout="constrained")[1]
         for label, members in lines.items():
-            ax.plot(xs[members], ys[members], **{"marker": ".", "label": label, **style})
+            ax.plot(
+                xs[members], ys[members], **{"marker": ".", "label": label, **style}
+            )
         ax.set(xlabel=x.replace("$", r"\$"), ylabel=y.replace("$", r"\$"))
         if others and len(lines) <= 12:
             ax.legend(fontsize="small")
@@ -117,14 +119,18 @@ def read_steps(steps: Steps) -> list[BaseStep]:
     return [each for part in steps for each in read_steps(part)]
 
 
-def _points(grid: Mapping[str, Iterable[Any]] | Sequence[Mapping[str, Any]]) -> list[Row]:
+def _points(
+    grid: Mapping[str, Iterable[Any]] | Sequence[Mapping[str, Any]],
+) -> list[Row]:
     if isinstance(grid, Mapping):
         axes = [
             [values] if np.isscalar(values) or values is None else list(values)
             for values in grid.values()
         ]
         _check_size(math.prod(map(len, axes)) if axes else 0)
-        return [dict(zip(grid, values, strict=True)) for values in itertools.product(*axes)]
+        return [
+            dict(zip(grid, values, strict=True)) for values in itertools.product(*axes)
+        ]
     _check_size(len(grid))
     return [dict(settings) for settings in grid]
 
@@ -141,9 +147,12 @@ def _job(
 ) -> Job:
     values = (parameter_values or model.default_parameter_values).copy()
     if initial_soc is not None:
-        pybamm.equivalent_circuit.set_initial_state(initial_soc, values, param=model.param)
+        pybamm.equivalent_circuit.set_initial_state(
+            initial_soc, values, param=model.param
+        )
     values.process_symbol(ParameterGuard())
-    return Job(model, values)
+    # Rust is the faster, but PyBaMM can misjudge the size of a per-cell input there.
+    return Job(model, values, "casadi" if isinstance(model, AdjustablePack) else "rust")
 
 
 def _study(
@@ -158,12 +167,16 @@ def _study(
     results = [failure(p) if isinstance(p, Exception) else next(solved) for p in points]
     fullest = max(results, key=len)
     if len(fullest) == 1:
-        raise ValueError(f"No point of the study could run. The first: {results[0]['Failure']}")
+        raise ValueError(
+            f"No point of the study could run. The first: {results[0]['Failure']}"
+        )
     names = tuple(dict.fromkeys(name for row in settings for name in row))
     if clash := set(names) & set(fullest):
         raise ValueError(f"The setting {clash.pop()!r} has the name of a result.")
     blank = dict.fromkeys(names) | {k: "" if k in _TEXT else np.nan for k in fullest}
-    rows = tuple(blank | row | result for row, result in zip(settings, results, strict=True))
+    rows = tuple(
+        blank | row | result for row, result in zip(settings, results, strict=True)
+    )
     steps = tuple([] if isinstance(point, Exception) else point[0] for point in points)
     return Study(names, rows, steps, job)
 
@@ -197,7 +210,9 @@ def charge_study(
         Show a progress bar.
     """
     settings = _points(grid)
-    job = _job(model or ReducedNiMHModel({"thermal": "lumped"}), parameter_values, initial_soc)
+    job = _job(
+        model or ReducedNiMHModel({"thermal": "lumped"}), parameter_values, initial_soc
+    )
     points: list[Point | Exception] = []
     for point in settings:
         try:

@@ -58,7 +58,9 @@ class Limit(pybamm.step.BaseTermination):
 
     def __repr__(self) -> str:
         # PyBaMM tells steps apart by the text of their terminations.
-        settings = {k: v for k, v in vars(self).items() if k not in ("value", "operator")}
+        settings = {
+            k: v for k, v in vars(self).items() if k not in ("value", "operator")
+        }
         rest = "".join(f", {name}={value}" for name, value in settings.items())
         return f"{type(self).__name__}({self.value}{rest})"
 
@@ -98,7 +100,9 @@ class NegativeDeltaV(_HeldOff):
         drop = (pybamm.maximum if is_symbol else max)(self.value, _SMALLEST_DROP)
         return drop - variables[VOLTAGE_DROP]
 
-    def get_event(self, variables: dict[str, Any], step: pybamm.step.BaseStep) -> pybamm.Event:
+    def get_event(
+        self, variables: dict[str, Any], step: pybamm.step.BaseStep
+    ) -> pybamm.Event:
         # `variables` belongs to this step's own copy of the model.
         armed = (1 + pybamm.tanh((_STEP_TIME - self.hold_off) / 0.1)) / 2
         if armed not in variables[PEAK_ARMED].pre_order():

@@ -65,7 +65,11 @@ class CellModel(pybamm.BaseModel):
         self.param = CellParameters(self.options)
         self._layout = layout
         self.variables.update(
-            {"Time [s]": pybamm.t, "Time [min]": pybamm.t / 60, "Time [h]": pybamm.t / 3600}
+            {
+                "Time [s]": pybamm.t,
+                "Time [min]": pybamm.t / 60,
+                "Time [h]": pybamm.t / 3600,
+            }
         )
         cite("Pan2002")
 
@@ -82,7 +86,9 @@ class CellModel(pybamm.BaseModel):
         # In the order they need each other, which spares PyBaMM its retries.
         self.submodels = {
             "throughput": Throughput(self.param, options),
-            "external circuit": _CIRCUITS[options["operating mode"]](self.param, options),
+            "external circuit": _CIRCUITS[options["operating mode"]](
+                self.param, options
+            ),
             "stack": Stack(self),
             "negative particle": self._particle("negative", negative),
             "positive particle": self._particle("positive", positive),
@@ -151,9 +157,10 @@ class CellModel(pybamm.BaseModel):
     def _meshes(self) -> dict[str, Mesh]:
         """How each domain in use is discretised."""
         meshes = {}
-        for domain, option in zip(ELECTRODES, self.options["particle"], strict=True):
+        for domain in ELECTRODES:
+            particle = self.submodels.get(f"{domain} particle")
             name, r = f"{domain} particle", f"r_{domain[0]}"
-            if option == "Fickian diffusion":
+            if isinstance(particle, FickianParticle):
                 meshes[name] = Mesh(
                     pybamm.SpatialVariable(r, name, coord_sys="spherical polar"),
                     (0, self.param.domain_params[domain].radius),
@@ -161,7 +168,7 @@ class CellModel(pybamm.BaseModel):
                     pybamm.SymmetricPolynomialGalerkin1DSubMesh,
                     pybamm.SymmetricPolynomialGalerkin,
                 )
-            elif option == "phase boundary":
+            elif isinstance(particle, PhaseBoundaryParticle):
                 meshes[name] = Mesh(pybamm.SpatialVariable(r, name), (0, 1), 12)
         return meshes
 
@@ -169,7 +176,9 @@ class CellModel(pybamm.BaseModel):
     def default_geometry(self) -> pybamm.Geometry:
         return pybamm.Geometry(
             {
-                domain: {mesh.variable: dict(zip(("min", "max"), mesh.ends, strict=True))}
+                domain: {
+                    mesh.variable: dict(zip(("min", "max"), mesh.ends, strict=True))
+                }
                 for domain, mesh in self._meshes().items()
             }
         )

@@ -57,7 +57,9 @@ class NiMHPack(CellModel):
         check_count("parallel", parallel)
         check_count("series × parallel", series * parallel)
         if not isinstance(cells, CellVariation | None):
-            raise TypeError("cells must be a CellVariation, such as CellVariation(capacity=[1, 0.7]).")
+            raise TypeError(
+                "cells must be a CellVariation, such as CellVariation(capacity=[1, 0.7])."
+            )
         self.series, self.parallel = int(series), int(parallel)
         arrays = per_cell_arrays(cells or CellVariation(), self.series, self.parallel)
         super().__init__(options, name, PackLayout(self.series, self.parallel))
@@ -77,25 +79,37 @@ class NiMHPack(CellModel):
         if len(values) == 1:
             return pybamm.Scalar(values[0])
         layout = self._layout
-        index = layout.number(CELL) + self.series * layout.along_string(layout.number(STRING) - 1)
-        return _Lookup(index, values)
+        index = layout.number(CELL) + self.series * layout.along_string(
+            layout.number(STRING) - 1
+        )
+        # PyBaMM folds this into a vector once it has a mesh; a Vector has no shape before.
+        numbers = np.arange(len(values) + 2, dtype=float)
+        return pybamm.Interpolant(numbers, np.pad(values, 1, mode="edge"), index, name)
 
     def _vary(self, given: dict[str, pybamm.Symbol]) -> None:
         def value(name: str, usual: Any) -> pybamm.Symbol:
-            return given.get(name, usual) + given.get(f"{name} offset", pybamm.Scalar(0))
+            return given.get(name, usual) + given.get(
+                f"{name} offset", pybamm.Scalar(0)
+            )
 
         param = self.param
         param.set_stack(pybamm.Scalar(self.series), pybamm.Scalar(self.parallel))
         param.area = param.area * value("capacity", 1)
         param.initial_soc = value("initial_soc", param.initial_soc)
         param.contact_resistance += value("resistance", 0)
-        param.connector_resistance = value("connector_resistance", param.connector_resistance)
+        param.connector_resistance = value(
+            "connector_resistance", param.connector_resistance
+        )
         daily_loss = value("self_discharge", 0) * param.capacity("positive")
         param.leak_conductance = daily_loss / 24 / _RESTING_VOLTAGE
         param.cooling *= value("cooling", 1)
-        param.ambient_temperature = value("ambient_temperature", param.ambient_temperature)
+        param.ambient_temperature = value(
+            "ambient_temperature", param.ambient_temperature
+        )
         if self.options["thermal"] == "isothermal":
-            param.initial_temperature = value("ambient_temperature", param.initial_temperature)
+            param.initial_temperature = value(
+                "ambient_temperature", param.initial_temperature
+            )
 
     def _cell_summary_names(self) -> list[str]:
         return [
@@ -110,7 +124,11 @@ class NiMHPack(CellModel):
     def _meshes(self) -> dict[str, Mesh]:
         counts = self._layout.counts
         return super()._meshes() | {
-            name: Mesh(pybamm.SpatialVariable(name, name), (0.5, counts[name] + 0.5), counts[name])
+            name: Mesh(
+                pybamm.SpatialVariable(name, name),
+                (0.5, counts[name] + 0.5),
+                counts[name],
+            )
             for name in self._layout.cell_domains
         }
 
@@ -124,8 +142,17 @@ class NiMHPack(CellModel):
 
     @property
     def default_quick_plot_variables(self) -> list[str | list[str]]:
-        names = ("cell voltage [V]", "state of charge", "cell temperature [K]", "gas pressure [Pa]")
-        return ["Voltage [V]", "Current [A]", *([f"Minimum {n}", f"Maximum {n}"] for n in names)]
+        names = (
+            "cell voltage [V]",
+            "state of charge",
+            "cell temperature [K]",
+            "gas pressure [Pa]",
+        )
+        return [
+            "Voltage [V]",
+            "Current [A]",
+            *([f"Minimum {n}", f"Maximum {n}"] for n in names),
+        ]
 
 
 def for_strings(values: pybamm.ParameterValues, strings: int) -> pybamm.ParameterValues:
@@ -144,11 +171,6 @@ class AdjustablePack(NiMHPack):
         names = list(self._layout.cell_domains)
         symbol = pybamm.InputParameter(name, domain=names[:1] or None)
         return symbol.with_domains(domain_levels(names)) if names[1:] else symbol
-
-
-def _Lookup(index: pybamm.Symbol, values: np.ndarray) -> pybamm.Symbol:
-    numbers = np.arange(len(values) + 2, dtype=float)
-    return pybamm.Interpolant(numbers, np.pad(values, 1, mode="edge"), index)
 
 
 def limiting_cell(solution: pybamm.Solution) -> int | None:

@@ -24,7 +24,9 @@ class _ScalarGraphs(pybamm.BaseSolver):
         if small and not ics_only and model.convert_to_format == "casadi":
             model.rhs_algebraic_eval = _expand(model.rhs_algebraic_eval)
             model.jac_rhs_algebraic_eval = _expand(model.jac_rhs_algebraic_eval)
-            model.terminate_events_eval = list(map(_expand, model.terminate_events_eval))
+            model.terminate_events_eval = list(
+                map(_expand, model.terminate_events_eval)
+            )
         return result
 
 

@@ -88,7 +88,9 @@ class CellVariation:
             quantity, values = _quantity(name), _array(name, offsets)
             if name in ("initial_soc", "ambient_temperature"):
                 widest = 1 if name == "initial_soc" else 70
-                _check_range(f"The offset of {name}", values, _Quantity(-widest, widest, "", {}))
+                _check_range(
+                    f"The offset of {name}", values, _Quantity(-widest, widest, "", {})
+                )
             else:
                 base = getattr(self, name)
                 usual = 1 if quantity.units is _RATIO else 0
@@ -115,7 +117,9 @@ class CellVariation:
         for name, deviation in spread.items():
             quantity = _quantity(name)
             if not 0 <= deviation < np.inf:
-                raise ValueError(f"The spread of {name} is {deviation}, but must be 0 or more.")
+                raise ValueError(
+                    f"The spread of {name} is {deviation}, but must be 0 or more."
+                )
             # One stream a quantity, so adding a spread leaves the others as they were.
             rng = np.random.default_rng([seed, list(QUANTITIES).index(name)])
             draws = deviation * np.clip(rng.standard_normal(cells), -3, 3)
@@ -151,20 +155,30 @@ class CellVariation:
                         + ", ".join(f"[{known}]" for known in units if known)
                         + "."
                     )
-                values = table.numbers(index, allow_blank=name == "connector_resistance")
+                values = table.numbers(
+                    index, allow_blank=name == "connector_resistance"
+                )
+                if name == "connector_resistance":
+                    _check_blanks(values)
                 factor, shift = units[unit]
                 columns[name] = values[~np.isnan(values)] * factor + shift
             return cls(**columns)
         except ValueError as error:
             message = str(error)
-            raise ValueError(message if str(path) in message else f"{path}: {message}") from None
+            raise ValueError(
+                message if str(path) in message else f"{path}: {message}"
+            ) from None
 
 
 def per_cell_arrays(
     variation: CellVariation, series: int, parallel: int
 ) -> dict[str, np.ndarray]:
     """Each given quantity and offset as one value a cell, checked against the pack."""
-    given = {n: getattr(variation, n) for n in QUANTITIES if getattr(variation, n) is not None}
+    given = {
+        n: getattr(variation, n)
+        for n in QUANTITIES
+        if getattr(variation, n) is not None
+    }
     given |= {f"{name} offset": values for name, values in variation.offsets.items()}
     arrays, cells = {}, series * parallel
     for name, values in given.items():
@@ -178,7 +192,9 @@ def per_cell_arrays(
         if connectors and array.size == cells - parallel:
             array = np.pad(array.reshape(parallel, series - 1), ((0, 0), (0, 1)))
         if array.ndim and array.size != cells:
-            wanted = f"{cells - parallel} connectors" if connectors else f"{cells} cells"
+            wanted = (
+                f"{cells - parallel} connectors" if connectors else f"{cells} cells"
+            )
             raise ValueError(
                 f"{name} has {array.size} values, but a pack of {series} in series by "
                 f"{parallel} in parallel has {wanted}."
@@ -192,7 +208,9 @@ def check_count(name: str, count: object) -> None:
     if isinstance(count, bool) or not isinstance(count, int | np.integer) or count < 1:
         raise ValueError(f"{name} is {count!r}, but must be a whole number from 1.")
     if count > MAX_CELLS:
-        raise ValueError(f"{name} is {count}, but a pack may have {MAX_CELLS} cells at most.")
+        raise ValueError(
+            f"{name} is {count}, but a pack may have {MAX_CELLS} cells at most."
+        )
 
 
 def _quantity(name: str) -> _Quantity:
@@ -229,6 +247,15 @@ def _column(header: str) -> tuple[str, str]:
     name = re.sub(r"[\W_]+", "_", name).strip("_")
     unit = (unit or "").casefold().replace("ω", "ohm").replace("μ", "u")
     return _SYNONYMS.get(name, name), re.sub(r"[°\s]|^-$|(?<=ohm)s", "", unit)
+
+
+def _check_blanks(connectors: np.ndarray) -> None:
+    blanks = np.flatnonzero(np.isnan(connectors)) + 1
+    string_ends = np.linspace(0, len(connectors), blanks.size + 1)[1:]
+    if (blanks != string_ends).any():
+        raise ValueError(
+            "A connector may be blank only after the last cell of each string."
+        )
 
 
 def _check_order(labels: list[str]) -> None:

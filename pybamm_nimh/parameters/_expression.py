@@ -37,7 +37,10 @@ FUNCTIONS: dict[str, tuple[int, Callable[..., Any], Callable[..., Any]]] = {
     "min": (2, np.minimum, pybamm.minimum),
     "max": (2, np.maximum, pybamm.maximum),
 }
-_CONSTANTS = {"F": float(pybamm.constants.F.value), "R": float(pybamm.constants.R.value)}
+_CONSTANTS = {
+    "F": float(pybamm.constants.F.value),
+    "R": float(pybamm.constants.R.value),
+}
 
 
 class Expression(Law):
@@ -132,7 +135,9 @@ class Expression(Law):
             case ast.UnaryOp():
                 return _OPERATORS[type(node.op)](self._walk(node.operand, arguments))
             case ast.BinOp():
-                pair = _alike([self._walk(n, arguments) for n in (node.left, node.right)])
+                pair = _alike(
+                    [self._walk(n, arguments) for n in (node.left, node.right)]
+                )
                 return _OPERATORS[type(node.op)](*pair)
             case ast.Call(func=ast.Name(id=name)):
                 values = _alike([self._walk(n, arguments) for n in node.args])

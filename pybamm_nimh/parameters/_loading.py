@@ -6,7 +6,6 @@ import hashlib
 import re
 import tomllib
 from collections.abc import Iterable
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +17,7 @@ from .._output import FilePath
 from ._checks import problems, typical_symbol
 from ._expression import Expression
 from ._schema import SCHEMA
-from ._values import STATUSES, Law, Number, Provenance, Table, provenance, sourced
+from ._values import STATUSES, Law, Number, Provenance, Table, relabel, sourced
 
 FORMAT_VERSION = 1
 MAX_BYTES = 256_000
@@ -162,9 +161,7 @@ def from_document(
     found += _value_problems(values)
     if found:
         raise ValueError("\n".join(f"{path}: {problem}" for problem in found))
-    for name, value in values.items():
-        if isinstance(value, float | int | Law):
-            values[name] = sourced(value, replace(provenance(value), cell=description))
+    relabel(values, description)
     # "ecm" sends PyBaMM's initial_soc to "Initial SoC", not to its lithium solver.
     return {**values, "citations": list(dict.fromkeys(cited)), "chemistry": "ecm"}
 
@@ -328,7 +325,9 @@ def _value_problems(values: dict[str, Any]) -> list[str]:
         try:
             with np.errstate(all="ignore"):
                 is_number = isinstance(value, Number)
-                result = value if is_number else evaluator.evaluate(typical_symbol(name))
+                result = (
+                    value if is_number else evaluator.evaluate(typical_symbol(name))
+                )
             numbers[name] = np.asarray(result, dtype=float).item()
         except KeyError:
             continue  # What it lacks has been reported under that name.

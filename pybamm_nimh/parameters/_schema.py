@@ -88,9 +88,12 @@ SCHEMA: dict[str, Spec] = {
     "Positive electrode charge OCP [V]": _NICKEL_OCP,
     "Positive electrode discharge OCP [V]": _NICKEL_OCP,
     "Positive electrode OCP offset [V]": Spec(-0.3, 0.3, default=0),
+    "Positive electrode charge OCP offset [V]": Spec(-0.3, 0.3, default=0),
     "Positive electrode OCP tilt [V]": Spec(-0.3, 0.3, default=0),
     "Positive particle hysteresis decay rate": Spec(0, 1e4),
-    "Initial hysteresis state in positive electrode": Spec(-1, 1, default=-1),
+    "Initial hysteresis state in positive electrode": Spec(
+        -1, 1, {"soc": 0.5}, default=-1
+    ),
     # Hydride
     **_electrode("Negative"),
     "Negative electrode OCP [V]": Spec(-1.2, -0.5, _STO),
@@ -113,7 +116,7 @@ SCHEMA: dict[str, Spec] = {
     "Oxygen evolution reference exchange-current density [A.m-2]": Spec(
         0, 1e3, optional=True
     ),
-    "Oxygen evolution anodic transfer coefficient": _ALPHA,
+    "Oxygen evolution anodic transfer coefficient": Spec(0.01, 4),
     "Oxygen evolution cathodic transfer coefficient": _ALPHA,
     "Oxygen evolution activation energy [J.mol-1]": _ACTIVATION,
     "Oxygen recombination rate constant [m.s-1]": Spec(0, 1e3),

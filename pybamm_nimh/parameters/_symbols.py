@@ -169,7 +169,9 @@ class CellParameters(pybamm.EcmParameters):
         x = clip(soc, _INITIAL_MARGIN)
         if domain == "positive":
             return x
-        ratio = site_density(Parameter, "Positive") / site_density(Parameter, "Negative")
+        ratio = site_density(Parameter, "Positive") / site_density(
+            Parameter, "Negative"
+        )
         return Parameter("Negative electrode discharge reserve") + ratio * x
 
     def rested_surface(self, domain: str, soc: Symbol) -> Symbol:
@@ -189,15 +191,16 @@ class CellParameters(pybamm.EcmParameters):
             U = self.p.ocp(x)
         else:
             charge, discharge = self.p.ocp(x, "charge "), self.p.ocp(x, "discharge ")
-            U = discharge + (1 + h) / 2 * (charge - discharge)
+            widening = Parameter("Positive electrode charge OCP offset [V]")
+            U = discharge + (1 + h) / 2 * (charge + widening - discharge)
         U += Parameter("Positive electrode OCP offset [V]")
         U += Parameter("Positive electrode OCP tilt [V]") * (x - 0.5)
         return at_temperature(U, self.p.dUdT(x), T)
 
-    @property
-    def initial_hysteresis(self) -> Symbol:
+    def initial_hysteresis(self, soc: Symbol) -> Symbol:
         if self._options["open-circuit potential"] == "one-state hysteresis":
-            return Parameter("Initial hysteresis state in positive electrode")
+            name = "Initial hysteresis state in positive electrode"
+            return FunctionParameter(name, {"Initial SoC": clip(soc, 0)})
         return pybamm.Scalar(-1)
 
     def rested_potential(self, domain: str, soc: Symbol, T: Symbol) -> Symbol:
@@ -205,7 +208,7 @@ class CellParameters(pybamm.EcmParameters):
         sto = self.rested_surface(domain, soc)
         if domain == "negative":
             return self.hydride_potential(sto, T)
-        return self.nickel_potential(sto, self.initial_hysteresis, T)
+        return self.nickel_potential(sto, self.initial_hysteresis(soc), T)
 
     def ocv(self, soc: Symbol) -> Symbol:
         """The terminal voltage at the start of a run."""

@@ -2,7 +2,7 @@
 
 import copy
 import inspect
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
@@ -118,3 +118,21 @@ def sourced(value: float | Law, record: Provenance) -> Number | Law:
     labelled = value.copy() if isinstance(value, Law) else Number(value)
     labelled.provenance = record
     return labelled
+
+
+def with_source(value: float, status: str, source: str) -> float:
+    """Return a number that is saved with this status and source."""
+    if status not in STATUSES:
+        raise ValueError(
+            f"status is {status!r}, but must be one of {', '.join(STATUSES)}."
+        )
+    number = Number(value)
+    number.provenance = Provenance(status, source)
+    return number
+
+
+def relabel(values: pybamm.ParameterValues, description: str) -> None:
+    """Make these values belong to the cell of this description."""
+    for name, value in list(values.items()):
+        if isinstance(value, float | int | Law):
+            values[name] = sourced(value, replace(provenance(value), cell=description))

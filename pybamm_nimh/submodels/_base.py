@@ -24,7 +24,9 @@ class Submodel(pybamm.BaseSubModel):
     param: CellParameters
 
     def __init__(self, model: pybamm.BaseModel, domain: str | None = None) -> None:
-        super().__init__(model.param, domain, type(self).__name__, options=model.options)
+        super().__init__(
+            model.param, domain, type(self).__name__, options=model.options
+        )
         self._layout: Lumped = model._layout  # noqa: SLF001 - our own model
         self._side = (domain or "").capitalize()
 

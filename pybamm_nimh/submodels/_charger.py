@@ -19,6 +19,8 @@ _RESPONSE = 0.2
 _GENTLE_FALL = 2e-3
 # In V/s a cell. Lets −ΔV show through pulses too short for the voltage to settle.
 _CREEP = 2e-5
+# In V. Rounds the corner where a difference reaches zero.
+_FLOOR = 1e-5
 
 
 def _charging(variables: Variables) -> Symbol:
@@ -32,7 +34,10 @@ class ChargeCounter(Submodel):
     def get_fundamental_variables(self) -> Variables:
         self._input = pybamm.Variable(CHARGE_INPUT, scale=self.param.Q)
         self._recency = pybamm.Variable("Charge recency")
-        return {CHARGE_INPUT: self._input, "Relative charge input": self._input / self.param.Q}
+        return {
+            CHARGE_INPUT: self._input,
+            "Relative charge input": self._input / self.param.Q,
+        }
 
     def set_rhs(self, variables: Variables) -> None:
         charging, recency = _charging(variables), self._recency
@@ -49,36 +54,46 @@ class ChargeCounter(Submodel):
         self.initial_conditions = dict.fromkeys(self.rhs, pybamm.Scalar(0))
 
 
+def _floored(rate: Symbol, amount: Symbol) -> Symbol:
+    """The rate of change of an amount that stops falling as it reaches zero."""
+    return pybamm.maximum(rate, 0) + pybamm.minimum(rate, 0) * pybamm.tanh(
+        amount / _FLOOR
+    )
+
+
 class PeakDetector(Submodel):
-    """The highest voltage per cell since it was armed, and the fall from it."""
+    """How far the voltage per cell has fallen from its peak since it was armed.
+
+    Its states are differences that rest at zero. A state for the peak itself would be
+    carried past the top by the solver's extrapolation, and never come back.
+    """
 
     def get_fundamental_variables(self) -> Variables:
-        self._smoothed, self._reading, self._peak = (
-            pybamm.Variable(f"Peak detector {name} [V]", reference=1.45)
-            for name in ("smoothed voltage", "reading", "peak")
-        )
+        self._smoothed = pybamm.Variable("Peak detector voltage [V]", reference=1.45)
+        # The charger's reading lies this far above the voltage, as it holds in a pause.
+        self._held = pybamm.Variable("Peak detector held voltage [V]", scale=0.01)
+        self._drop = pybamm.Variable(VOLTAGE_DROP, scale=0.01)
         return {
             PEAK_IN_USE: pybamm.Scalar(0),
             PEAK_ARMED: pybamm.Scalar(0),
-            VOLTAGE_DROP: self._peak - self._reading,
+            VOLTAGE_DROP: self._drop,
         }
 
     def set_rhs(self, variables: Variables) -> None:
         in_use, armed = map(pybamm.CoupledVariable, (PEAK_IN_USE, PEAK_ARMED))
-        voltage = variables["Voltage per cell [V]"]
-        slope = (voltage - self._smoothed) / _RESPONSE
+        slope = (variables["Voltage per cell [V]"] - self._smoothed) / _RESPONSE
         # The reading rises freely, but falls only with a gentle fall under current. So
         # it holds through a pause, and through the recovery that follows.
         gentle = pybamm.maximum(-slope, 0) * pybamm.exp(-((slope / _GENTLE_FALL) ** 2))
         fastest_fall = _charging(variables) * (_CREEP + 3 * gentle)
-        follow = (voltage - self._reading) / _RESPONSE
-        catch_up = (self._reading - self._peak) / _RESPONSE
+        holding = _floored(-slope - fastest_fall, self._held)
+        dropping = _floored(-slope - holding, self._drop)
+        forgetting = (1 - armed) / _RESPONSE
         self.rhs = {
             self._smoothed: in_use * slope,
-            self._reading: in_use
-            * (follow + armed * pybamm.maximum(-fastest_fall - follow, 0)),
-            self._peak: in_use * (catch_up + armed * pybamm.maximum(-catch_up, 0)),
+            self._held: in_use * (armed * holding - forgetting * self._held),
+            self._drop: in_use * (armed * dropping - forgetting * self._drop),
         }
 
     def set_initial_conditions(self, variables: Variables) -> None:
-        self.initial_conditions = dict.fromkeys(self.rhs, pybamm.Scalar(1.45))
+        self.initial_conditions = {state: state.reference for state in self.rhs}

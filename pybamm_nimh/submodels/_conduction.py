@@ -26,7 +26,8 @@ class UniformConduction(Submodel):
         c_e = variables["X-averaged separator electrolyte concentration [mol.m-3]"]
         T = variables[TEMPERATURE]
         water = pybamm.FunctionParameter(
-            "Water concentration [mol.m-3]", {"Electrolyte concentration [mol.m-3]": c_e}
+            "Water concentration [mol.m-3]",
+            {"Electrolyte concentration [mol.m-3]": c_e},
         )
         return (
             2
@@ -50,7 +51,9 @@ class UniformConduction(Submodel):
         i = (current + param.leak_conductance * (phi_p - phi_n)) / param.area
 
         new = {}
-        liquid = i * param.s.thickness * average(1 / self._kappa(variables, "separator"))
+        liquid = (
+            i * param.s.thickness * average(1 / self._kappa(variables, "separator"))
+        )
         solid = 0
         for domain in ELECTRODES:
             electrode = param.domain_params[domain]

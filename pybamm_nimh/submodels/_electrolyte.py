@@ -21,7 +21,9 @@ class Electrolyte(Submodel):
             for region in DOMAINS
         }
         mean = layout.pore_average(param, self._c)
-        pores = sum(r.porosity * param.volume(k) for k, r in param.domain_params.items())
+        pores = sum(
+            r.porosity * param.volume(k) for k, r in param.domain_params.items()
+        )
         return {
             **{electrolyte_name(region): c for region, c in self._c.items()},
             **{

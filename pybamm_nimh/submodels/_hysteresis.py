@@ -26,7 +26,8 @@ class OneStateHysteresis(_Hysteresis):
         self.rhs[h] = decay * (rate - h * abs(rate))
 
     def set_initial_conditions(self, variables: Variables) -> None:
-        self.initial_conditions[variables[_STATE]] = self.param.initial_hysteresis
+        start = self.param.initial_hysteresis(self.param.initial_soc)
+        self.initial_conditions[variables[_STATE]] = start
 
 
 class CurrentSigmoid(_Hysteresis):

@@ -43,7 +43,9 @@ class Insertion(Submodel):
         charged, empty = surface / sto, (1 - surface) / (1 - sto)
         anodic, cathodic = (empty, charged) if charges_anodically else (charged, empty)
         anodic *= capped_exp(Parameter(f"{name} anodic transfer coefficient") * f_eta)
-        cathodic *= capped_exp(-Parameter(f"{name} cathodic transfer coefficient") * f_eta)
+        cathodic *= capped_exp(
+            -Parameter(f"{name} cathodic transfer coefficient") * f_eta
+        )
         j = electrode.specific_area * i0 * (anodic - cathodic)
 
         average = self._layout.average

@@ -128,7 +128,9 @@ class Resolved(Lumped):
     ) -> dict[Symbol, Symbol]:
         regions = param.domain_params
         c = self._join(concentration)
-        effective = {k: r.transport_efficiency * diffusivity[k] for k, r in regions.items()}
+        effective = {
+            k: r.transport_efficiency * diffusivity[k] for k, r in regions.items()
+        }
         porosity = self._join({k: r.porosity for k, r in regions.items()})
         flux = self._join(effective) * pybamm.grad(c)
         return {c: (pybamm.div(flux) + self._join(source)) / porosity}

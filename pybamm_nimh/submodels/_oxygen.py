@@ -52,7 +52,9 @@ class OxygenCycle(Submodel):
         T, c_e = variables[TEMPERATURE], variables[electrolyte_name("positive")]
         eta = variables[potential_name("positive")] - self.param.oxygen.U(T)
         f_eta = inverse_thermal_voltage(T) * eta
-        i0 = liquid_property("Oxygen evolution exchange-current density [A.m-2]", c_e, T)
+        i0 = liquid_property(
+            "Oxygen evolution exchange-current density [A.m-2]", c_e, T
+        )
         alpha_a = Parameter("Oxygen evolution anodic transfer coefficient")
         alpha_c = Parameter("Oxygen evolution cathodic transfer coefficient")
         activity = self._dissolved["positive"] / (_SOLUBILITY * ATMOSPHERE)
@@ -68,7 +70,9 @@ class OxygenCycle(Submodel):
         evolution = self._evolution(variables)
         # Over a volt from equilibrium, recombination waits only for oxygen to arrive.
         rate_constant = Parameter("Oxygen recombination rate constant [m.s-1]")
-        rate_constant *= arrhenius("Oxygen recombination", T) * self.param.n.specific_area
+        rate_constant *= (
+            arrhenius("Oxygen recombination", T) * self.param.n.specific_area
+        )
         recombination = 4 * F * rate_constant * self._dissolved["negative"]
         return {
             "Positive electrode oxygen current density [A.m-3]": evolution,

@@ -78,18 +78,25 @@ class PolynomialParticle(Particle):
     def _diffusion_rate(self, variables: Variables) -> Symbol:
         """D/R², in 1/s, at the particle's mean composition."""
         electrode = self.domain_param
-        diffusivity = electrode.diffusivity(evaluable(self._mean), variables[TEMPERATURE])
+        diffusivity = electrode.diffusivity(
+            evaluable(self._mean), variables[TEMPERATURE]
+        )
         return diffusivity / electrode.radius**2
 
     def set_rhs(self, variables: Variables) -> None:
-        charging, diffusion = self._charging_rate(variables), self._diffusion_rate(variables)
+        charging, diffusion = (
+            self._charging_rate(variables),
+            self._diffusion_rate(variables),
+        )
         self.rhs[self._mean] = charging
         for mode, (rate, weight) in zip(self._modes, self._profile.modes, strict=True):
             self.rhs[mode] = rate * weight / 3 * charging - rate * diffusion * mode
 
     def set_algebraic(self, variables: Variables) -> None:
         if self._profile.instant:
-            delta = self._charging_rate(variables) / (3 * self._diffusion_rate(variables))
+            delta = self._charging_rate(variables) / (
+                3 * self._diffusion_rate(variables)
+            )
             lag = self._profile.instant * delta
             self.algebraic[self._surface] = self._lagged + lag - self._surface
 

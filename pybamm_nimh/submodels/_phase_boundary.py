@@ -35,10 +35,14 @@ class PhaseBoundaryParticle(Particle):
     def _volume_share(self, core: pybamm.Symbol) -> pybamm.Symbol:
         """The particle's volume per unit of mesh, summing exactly to the shell's."""
         area = self._radius(core, self._node) ** 2
-        return area * self._through_radius((1 - core**3) / pybamm.Integral(area, self._node))
+        return area * self._through_radius(
+            (1 - core**3) / pybamm.Integral(area, self._node)
+        )
 
     def get_fundamental_variables(self) -> Variables:
-        self._core = self._layout.variable("Negative particle core radius fraction", "negative")
+        self._core = self._layout.variable(
+            "Negative particle core radius fraction", "negative"
+        )
         # An amount, not a fraction, so that a moving mesh conserves hydrogen exactly.
         self._amount = pybamm.Variable(
             "Negative particle shell vacancies", domains=self._radial_domains
@@ -57,7 +61,8 @@ class PhaseBoundaryParticle(Particle):
     def set_rhs(self, variables: Variables) -> None:
         core, vacancy, radius = self._core, self._vacancy, self.domain_param.radius
         advance = front_velocity(
-            Parameter("Negative particle phase boundary rate constant [m.s-1]") / radius,
+            Parameter("Negative particle phase boundary rate constant [m.s-1]")
+            / radius,
             evaluable(pybamm.BoundaryValue(vacancy, "left")),
             1 - _SHELL_LIMIT,
         )
@@ -65,7 +70,9 @@ class PhaseBoundaryParticle(Particle):
         growth = pybamm.maximum(-advance, 0) - shrinking
 
         mean = variables["R-averaged negative particle stoichiometry"]
-        diffusivity = self.domain_param.diffusivity(evaluable(mean), variables[TEMPERATURE])
+        diffusivity = self.domain_param.diffusivity(
+            evaluable(mean), variables[TEMPERATURE]
+        )
         conductance = self._through_radius(diffusivity / radius**2 / (1 - core))
         sweep = (1 - self._edge) * self._through_radius(growth)
         inner, at_surface = edge_masks(self._edge)

@@ -64,10 +64,16 @@ class Strings(Stack):
     def set_algebraic(self, variables: Variables) -> None:
         if STRING not in self._layout.cell_domains:
             return
-        currents, shared = variables["String current [A]"], variables["String voltage [V]"]
+        currents, shared = (
+            variables["String current [A]"],
+            variables["String voltage [V]"],
+        )
         total = self._layout.sum_over(STRING, currents)
+        # Any weights would do. Without them CasADi 3.8 subtracts a scalar from a
+        # stacked vector, and keeps its derivative in the first row only.
+        weight = (1 + self._layout.number(STRING) / self.param.parallel) / shared.scale
         self.algebraic = {
-            currents: (_own_voltage(self._layout, variables) - shared) / shared.scale,
+            currents: weight * _own_voltage(self._layout, variables) - weight * shared,
             shared: (total - variables["Current [A]"]) / self.param.Q,
         }
 
@@ -102,7 +108,12 @@ class PackTerminals(Terminals):
 
     def get_coupled_variables(self, variables: Variables) -> Variables:
         new = super().get_coupled_variables(variables)
-        for name in ("Cell voltage [V]", "State of charge", TEMPERATURE, "Gas pressure [Pa]"):
+        for name in (
+            "Cell voltage [V]",
+            "State of charge",
+            TEMPERATURE,
+            "Gas pressure [Pa]",
+        ):
             value, label = variables[name], name[0].lower() + name[1:]
             lowest, highest = least(value), -least(-value)
             new[f"Minimum {label}"], new[f"Maximum {label}"] = lowest, highest
@@ -117,7 +128,10 @@ class Reversal(Submodel):
     def get_fundamental_variables(self) -> Variables:
         name = "Charge passed in reversal [A.h]"
         self._charge = self._layout.variable(name, scale=self.param.Q)
-        return {name: self._charge, f"Maximum {name[0].lower()}{name[1:]}": -least(-self._charge)}
+        return {
+            name: self._charge,
+            f"Maximum {name[0].lower()}{name[1:]}": -least(-self._charge),
+        }
 
     def set_rhs(self, variables: Variables) -> None:
         is_reversed = (1 - pybamm.tanh(variables["Cell voltage [V]"] / 0.005)) / 2

@@ -47,7 +47,9 @@ class Heat(Submodel):
     def get_coupled_variables(self, variables: Variables) -> Variables:
         power = variables["Cell current [A]"] * variables["Cell voltage [V]"]
         outside = variables["Connection heating per cell [W]"] - power
-        densities = {domain: self._densities(variables, domain) for domain in ELECTRODES}
+        densities = {
+            domain: self._densities(variables, domain) for domain in ELECTRODES
+        }
 
         def total(*kinds: str) -> Symbol:
             inside = sum(
@@ -73,14 +75,16 @@ class Isothermal(Submodel):
         }
 
     def get_fundamental_variables(self) -> Variables:
-        return self._outputs(self.param.ambient_temperature)
+        return self._outputs(self._layout.spread(self.param.ambient_temperature))
 
 
 class LumpedThermal(Isothermal):
     """One temperature a cell: m c dT/dt = heat − h A (T − T_ambient)."""
 
     def get_fundamental_variables(self) -> Variables:
-        return self._outputs(self._layout.variable(TEMPERATURE, scale=10, reference=298))
+        return self._outputs(
+            self._layout.variable(TEMPERATURE, scale=10, reference=298)
+        )
 
     def get_coupled_variables(self, variables: Variables) -> Variables:
         excess = variables[TEMPERATURE] - self.param.ambient_temperature

@@ -1,0 +1,199 @@
+"""Between a cell and its data sheet: measuring one, and scaling to one."""
+
+import math
+from dataclasses import dataclass
+
+import pybamm
+
+from .._output import FilePath
+from ..charging._report import run_steps
+from ..models._cell import ReducedNiMHModel
+from ..models._variation import check_count
+from ..parameters._checks import ParameterGuard, charge_reserve
+from ..parameters._loading import load_parameters
+from ..parameters._saving import describe_cell
+from ..parameters._schema import NOMINAL_CAPACITY, PARALLEL, SERIES
+from ..parameters._values import relabel, with_source
+
+Cell = pybamm.ParameterValues | FilePath
+
+DEFAULT_BASE = "EneloopAA"
+# The rating test of the makers' data sheets: 0.2C to 1 V a cell.
+_RATING_RATE, _RATING_END = 0.2, 1.0
+_WIDTH = "Electrode width [m]"
+_OUTER_RESISTANCES = (
+    "Contact resistance [Ohm]",
+    "Connector resistance [Ohm]",
+    "Terminal resistance [Ohm]",
+)
+_THICKNESSES = ("Negative electrode thickness [m]", "Positive electrode thickness [m]")
+
+
+def as_values(cell: Cell) -> pybamm.ParameterValues:
+    """A checked copy of a cell given as values, a name or a file."""
+    is_values = isinstance(cell, pybamm.ParameterValues)
+    values = cell.copy() if is_values else load_parameters(cell)  # type: ignore[union-attr]
+    values.process_symbol(ParameterGuard())
+    return values
+
+
+def _rating_step(values: pybamm.ParameterValues) -> str:
+    return f"Discharge at {_RATING_RATE}C until {_RATING_END * values[SERIES]} V"
+
+
+def rated_capacity(values: pybamm.ParameterValues) -> float:
+    """The A.h from the cell's initial state at 0.2C to 1 V a cell."""
+    simulation = pybamm.Simulation(
+        ReducedNiMHModel(), parameter_values=values, experiment=_rating_step(values)
+    )
+    solution = simulation.solve()
+    if not isinstance(solution, pybamm.Solution):
+        raise ValueError(
+            "The cell is below 1 V as soon as 0.2C flows: its resistance is too high."
+        )
+    return float(solution["Discharge capacity [A.h]"].data[-1])
+
+
+def ac_resistance(values: pybamm.ParameterValues) -> float:
+    """The real part of the impedance at 1 kHz and half charge, in Ohm."""
+    simulation = pybamm.EISSimulation(ReducedNiMHModel(), parameter_values=values)
+    return float(simulation.solve([1000.0], initial_soc=0.5).impedance[0].real)
+
+
+def scale_cell(
+    base: Cell = DEFAULT_BASE,
+    *,
+    capacity: float,
+    resistance: float | None = None,
+    mass: float | None = None,
+    cells: int | None = None,
+) -> pybamm.ParameterValues:
+    """Scale a cell to a data sheet, when there are no measurements.
+
+    Parameters
+    ----------
+    base : str, path or pybamm.ParameterValues, optional
+        The cell whose chemistry to keep.
+    capacity : float
+        Rated at 0.2C to 1 V a cell, in A.h.
+    resistance : float, optional
+        Of the whole battery at 1 kHz, in Ohm. By default the base's, scaled.
+    mass : float, optional
+        Of the whole battery, in kg. By default the base's, scaled.
+    cells : int, optional
+        In series. By default as in the base.
+    """
+    for name, figure in (
+        ("capacity", capacity),
+        ("resistance", resistance),
+        ("mass", mass),
+    ):
+        if figure is not None and not 0 < figure < math.inf:
+            raise ValueError(f"{name} is {figure}, but must be above 0.")
+    values = as_values(base)
+    origin = describe_cell(values) or "a base cell"
+
+    def put(name: str, value: float, status: str = "assumed", source: str = "") -> None:
+        values[name] = with_source(value, status, source or f"Scaled from: {origin}")
+
+    if cells is not None:
+        check_count("cells", cells)
+        put(SERIES, cells, source="As given")
+    ratio = capacity / values[NOMINAL_CAPACITY]
+    powers = {
+        _WIDTH: 1,
+        "Gas volume [m3]": 1,
+        "Cell mass [kg]": 1,
+        "Cell cooling surface area [m2]": 2 / 3,
+    }
+    for name, power in (powers | dict.fromkeys(_OUTER_RESISTANCES, -1)).items():
+        put(name, values[name] * ratio**power)
+    put(NOMINAL_CAPACITY, capacity, source="As given")
+    put("Current function [A]", capacity, source="1C")
+    if values["Initial SoC"] < 0.99:
+        put("Initial SoC", 1, source="Full")
+    per_cell = values[PARALLEL] / values[SERIES]
+    if mass is not None:
+        put(
+            "Cell mass [kg]",
+            mass / (values[SERIES] * values[PARALLEL]),
+            source="As given",
+        )
+    if resistance is not None:
+        for name in _OUTER_RESISTANCES:
+            put(name, 0, source="Counted in the contact resistance")
+        if (excess := ac_resistance(values) / resistance) > 0.8:
+            # As in a power cell: the same material, spread thinner over more plate.
+            put(_WIDTH, values[_WIDTH] * 2 * excess)
+            for name in _THICKNESSES:
+                put(name, values[name] / (2 * excess))
+        contact = (resistance - ac_resistance(values)) * per_cell
+        put(
+            "Contact resistance [Ohm]",
+            contact,
+            "fitted",
+            f"Gives {resistance:g} Ohm at 1 kHz",
+        )
+    for _ in range(6):
+        shortfall = capacity / rated_capacity(values)
+        if abs(shortfall - 1) < 2e-3:
+            relabel(
+                values,
+                f"{capacity:g} Ah, {values[SERIES]:g} in series, scaled to a data sheet",
+            )
+            return values
+        put(
+            _WIDTH,
+            values[_WIDTH] * shortfall,
+            "fitted",
+            f"Gives {capacity:g} Ah at 0.2C",
+        )
+    raise ValueError(
+        f"No size of this cell gives {capacity:g} Ah at 0.2C. Is the resistance in Ohm?"
+    )
+
+
+@dataclass(frozen=True)
+class DataSheet:
+    """A cell's figures from a standard cycle. `str` gives them as text."""
+
+    description: str
+    figures: dict[str, float]
+
+    def __str__(self) -> str:
+        rows = (f"  {name:<42}{value:>10.4g}" for name, value in self.figures.items())
+        return "\n".join([self.description, *rows])
+
+
+def data_sheet(cell: Cell) -> DataSheet:
+    """Charge for 16 h at 0.1C, rest 1 h, and discharge at 0.2C to 1 V a cell."""
+    values = as_values(cell)
+    steps = ["Charge at 0.1C for 16 hours", "Rest for 1 hour", _rating_step(values)]
+    run = run_steps(steps, ReducedNiMHModel(), values, initial_soc=0, progress=False)
+    if run.problem:
+        raise ValueError(f"The standard cycle stopped early: {run.problem}.")
+    charge, _, discharge = run.rows
+    delivered, energy = discharge["Ah"], discharge["Wh"]
+    if delivered <= 0:
+        raise ValueError("The cell is below 1 V as soon as 0.2C flows.")
+    mass = values["Cell mass [kg]"] * values[SERIES] * values[PARALLEL]
+    nickel, hydride = (
+        run.solution[f"{side} electrode capacity [A.h]"].data[0]
+        for side in ("Positive", "Negative")
+    )
+    figures = {
+        "Cells in series": values[SERIES],
+        "Nominal capacity [A.h]": values[NOMINAL_CAPACITY],
+        "Capacity at 0.2C [A.h]": delivered,
+        "Energy at 0.2C [W.h]": energy,
+        "Mean voltage at 0.2C [V]": energy / delivered,
+        "Specific energy [W.h.kg-1]": energy / mass,
+        "Voltage after 16 h at 0.1C [V]": charge["End voltage [V]"],
+        "Peak gas pressure [bar]": run.solution["Gas pressure [Pa]"].data.max() / 1e5,
+        "Resistance at 1 kHz [mOhm]": 1e3 * ac_resistance(values),
+        "Hydride to nickel capacity": hydride / nickel,
+        "Hydride discharge reserve [%]": 100
+        * values["Negative electrode discharge reserve"],
+        "Hydride charge reserve [%]": 100 * charge_reserve(values.__getitem__),
+    }
+    return DataSheet(describe_cell(values), {k: float(v) for k, v in figures.items()})

@@ -1,0 +1,197 @@
+"""Fitting a cell to measurements."""
+
+import os
+from collections.abc import Sequence
+
+import numpy as np
+import pybamm
+
+from .._output import FilePath
+from ..models._cell import ReducedNiMHModel
+from ..parameters._checks import ParameterGuard
+from ..parameters._schema import NOMINAL_CAPACITY, SERIES
+from ..parameters._values import relabel, with_source
+from ._datasheet import DEFAULT_BASE, Cell, as_values, scale_cell
+from ._fit_result import Estimate, Fit
+from ._measurement import Measurement, read_measurement
+from ._problem import Problem
+from ._unknowns import DETERMINED, Choice, candidates, chosen, determinable
+
+# An effect on one file below this RMS, in V a cell, is lost in the model's own error.
+_VISIBLE = 3e-4
+_MAX_ITERATIONS = 60
+
+
+def fit(
+    measurements: Measurement | FilePath | Sequence[Measurement | FilePath],
+    base: Cell | None = None,
+    *,
+    capacity: float | None = None,
+    cells: int | None = None,
+    parameters: Choice | None = None,
+    initial_soc: float | Sequence[float | None] | None = None,
+    ambient: float | None = None,
+    model: pybamm.BaseModel | None = None,
+    progress: bool = True,
+) -> Fit:
+    """Fit a cell to one or more measurements at once.
+
+    Parameters
+    ----------
+    measurements : Measurement or path, or a list of them
+    base : str, path or pybamm.ParameterValues, optional
+        The cell to start from; by default "EneloopAA", scaled to the data.
+    capacity : float, optional
+        The rated capacity in A.h. By default the base's, unless a full discharge in
+        the data shows it to be more than 15 % off.
+    cells : int, optional
+        In series, for files that leave it open.
+    parameters : list or dict, optional
+        Names to fit, or names with (low, high) bounds. By default, those of the usual
+        ones that the data can determine. An empty list only compares.
+    initial_soc : float or list, optional
+        Where each measurement starts. By default a whole discharge starts from the
+        base's state, and any other start is fitted.
+    ambient : float, optional
+        In K. By default a log's lowest temperature, or else the base's ambient.
+    model : optional
+        By default the reduced model, with lumped heat if any log has a temperature.
+    progress : bool, optional
+        Show a progress bar.
+    """
+    from scipy.optimize import least_squares
+    from tqdm.auto import tqdm
+
+    data = _read(measurements, cells)
+    values = _starting_cell(data, base, capacity)
+    has_temperature = any(each.temperature is not None for each in data)
+    model = model or ReducedNiMHModel(
+        {"thermal": "lumped" if has_temperature else "isothermal"}
+    )
+    fits_heat = has_temperature and model.options["thermal"] == "lumped"
+    unknowns = (
+        candidates(values, fits_heat)
+        if parameters is None
+        else chosen(parameters, values)
+    )
+
+    with tqdm(
+        desc="Fitting", unit=" iterations", delay=1, leave=False, disable=not progress
+    ) as bar:
+        problem = Problem(data, model, values, unknowns, initial_soc, ambient)
+        if parameters is None:
+            starts = len(problem.unknowns) - len(unknowns)
+            problem.keep(
+                determinable(problem.jacobian(problem.origin), _VISIBLE, starts)
+            )
+
+        def jacobian(z: np.ndarray) -> np.ndarray:
+            bar.set_postfix_str(f"{1e3 * problem.rms(z):.2f} mV", refresh=False)
+            bar.update()
+            return problem.regularised_jacobian(z)
+
+        z, converged = problem.origin, True
+        if len(z):
+            # Shifted from 0, where SciPy would start with a vanishing trust region.
+            result = least_squares(
+                lambda shifted: problem.regularised_residuals(shifted - 1),
+                z + 1,
+                lambda shifted: jacobian(shifted - 1),
+                bounds=problem.bounds + 1,
+                ftol=1e-4,
+                xtol=1e-5,
+                gtol=None,
+                max_nfev=_MAX_ITERATIONS + 5 * len(z),
+            )
+            z, converged = result.x - 1, result.status > 0
+
+    names = ", ".join(each.name for each in data)
+    estimates = _estimates(problem, z)
+    for name, estimate in estimates.items():
+        values[name] = with_source(
+            estimate.value, "fitted", f"Fitted to {names}: {estimate}"
+        )
+    values.process_symbol(ParameterGuard())
+    if estimates:
+        relabel(values, f"Fitted to {names} with the {model.options['thermal']} model")
+    left_out = tuple(
+        unknown.name for unknown in unknowns if unknown.name not in estimates
+    )
+    return Fit(
+        values,
+        estimates,
+        problem.comparisons(z),
+        left_out,
+        dict(model.options),
+        converged,
+    )
+
+
+def _read(
+    given: Measurement | FilePath | Sequence[Measurement | FilePath], cells: int | None
+) -> list[Measurement]:
+    items = (
+        [given] if isinstance(given, Measurement | str | os.PathLike) else list(given)
+    )
+    data = [
+        m if isinstance(m, Measurement) else read_measurement(m, cells=cells)
+        for m in items
+    ]
+    if not data:
+        raise ValueError("There is nothing to fit. With no data, use scale_cell.")
+    for each in data:
+        each.check_nimh()
+        if not each.current.any():
+            raise ValueError(
+                f"{each.name}: no current flows, so there is nothing to fit."
+            )
+        if each.cells != (cells or data[0].cells):
+            raise ValueError(
+                f"{each.name} has {each.cells} cells in series, not {cells or data[0].cells}. "
+                "Fit one battery at a time, or set cells= (--cells)."
+            )
+    return data
+
+
+def _starting_cell(
+    data: list[Measurement], base: Cell | None, capacity: float | None
+) -> pybamm.ParameterValues:
+    values, cells = as_values(DEFAULT_BASE if base is None else base), data[0].cells
+    if capacity is None:
+        whole = [
+            abs(step.charge)
+            for each in data
+            for step in each.steps
+            if step.kind == "discharge"
+            and each.voltage[step.end - 1] < 1.1 * cells
+            and each.voltage[max(step.start - 1, 0)] > 1.3 * cells
+        ]
+        if not whole and base is None:
+            raise ValueError(
+                "The data hold no discharge from full to empty, so they do not show the "
+                "capacity. Give capacity= (--capacity), or a base cell of the right size."
+            )
+        if whole and abs(max(whole) / values[NOMINAL_CAPACITY] - 1) > 0.15:
+            capacity = float(f"{max(whole):.3g}")
+    if capacity is not None and capacity != values[NOMINAL_CAPACITY]:
+        values = scale_cell(values, capacity=capacity)
+    if values[SERIES] != cells:
+        values[SERIES] = with_source(cells, "assumed", "As in the measurements")
+    return values
+
+
+def _estimates(problem: Problem, z: np.ndarray) -> dict[str, Estimate]:
+    deviations = problem.deviations(z) if len(z) else []
+    margins = np.minimum(z - problem.bounds[0], problem.bounds[1] - z)
+    return {
+        unknown.name: Estimate(
+            float(unknown.value(at)),
+            float(unknown.slope(at) * deviation),
+            bool(margin < 0.01),
+            bool(deviation < DETERMINED),
+        )
+        for unknown, at, deviation, margin in zip(
+            problem.unknowns, z, deviations, margins, strict=True
+        )
+        if unknown.owner is None
+    }

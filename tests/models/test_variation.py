@@ -1,0 +1,66 @@
+import numpy as np
+import pytest
+
+from pybamm_nimh import CellVariation
+
+
+@pytest.mark.parametrize(
+    ("make", "message"),
+    [
+        (lambda: CellVariation(capacity=[1, -0.5]), "capacity is -0.5 for cell 2"),
+        (lambda: CellVariation(capacity=[95, 95]), "a ratio"),
+        (lambda: CellVariation(initial_soc=[np.nan]), "initial_soc is nan"),
+        (lambda: CellVariation(ambient_temperature=[25]), "in K"),
+        (lambda: CellVariation(cooling=["poor"]), "list of numbers"),
+        (lambda: CellVariation.random(50, capacity=1), "capacity is -"),
+        (lambda: CellVariation.random(5, capcity=0.1), 'Did you mean "capacity"'),
+        (lambda: CellVariation.random(5, capacity=-0.1), "0 or more"),
+    ],
+)
+def test_impossible_cells_are_refused(make, message):
+    with pytest.raises(ValueError, match=message):
+        make()
+
+
+def test_a_random_spread_is_seeded_and_has_the_asked_width():
+    first = CellVariation.random(5000, 7, capacity=0.05).offsets["capacity"]
+    again = CellVariation.random(5000, 7, resistance=1e-3, capacity=0.05).offsets
+    assert (first == again["capacity"]).all()
+    assert np.std(first) == pytest.approx(0.05, rel=0.05)
+    assert again["resistance"].min() >= 0
+    assert (
+        first != CellVariation.random(5000, 8, capacity=0.05).offsets["capacity"]
+    ).any()
+
+
+def test_a_table_is_read_as_a_spreadsheet_saves_it(tmp_path):
+    path = tmp_path / "cells.csv"
+    path.write_text(
+        "My pack\n\n"
+        "Cell;Capacity [%];SoC;Resistance (mΩ);Ambient [°C];Self-discharge [%/day];Connector [mOhm]\n"
+        "1;100;0,5;1,5;25;0;0,2\n2;70;0,25;0;35;2;\n",
+        encoding="utf-16",
+    )
+    cells = CellVariation.read(path)
+    assert cells.capacity == pytest.approx([1, 0.7])
+    assert cells.initial_soc == pytest.approx([0.5, 0.25])
+    assert cells.resistance == pytest.approx([1.5e-3, 0])
+    assert cells.ambient_temperature == pytest.approx([298.15, 308.15])
+    assert cells.self_discharge == pytest.approx([0, 0.02])
+    assert cells.connector_resistance == pytest.approx([2e-4])
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("capacity,resistance\n1,3\n1,4\n", r"unit from \[ohm\]"),
+        ("capacity [Ah],soc\n1.9,1\n1.8,1\n", r"unit from \[%\]"),
+        ("capacity,coolin\n1,1\n1,1\n", 'Did you mean "cooling"'),
+        ("cell,capacity\n2,1\n1,0.7\n", "count up"),
+        ("capacity,connector [Ohm]\n1,\n1,0.1\n1,0.1\n", "blank"),
+    ],
+)
+def test_an_unclear_table_is_refused(text, message, tmp_path):
+    (tmp_path / "cells.csv").write_text(text)
+    with pytest.raises(ValueError, match=message):
+        CellVariation.read(tmp_path / "cells.csv")

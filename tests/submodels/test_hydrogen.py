@@ -1,0 +1,53 @@
+import numpy as np
+import pytest
+
+from pybamm_nimh import NiMHModel, ReducedNiMHModel
+
+
+@pytest.mark.parametrize("model", [NiMHModel, ReducedNiMHModel])
+def test_reversal_is_a_plateau_a_little_below_zero_carried_by_hydrogen(model, simulate):
+    solution = simulate("Discharge at 0.5C for 1 hour", 0.05, model=model)
+    plateau = solution["Voltage [V]"](np.linspace(1800, 3600, 10))
+    assert ((plateau > -0.3) & (plateau < 0)).all()
+    assert np.ptp(plateau) < 0.01
+    for name in (
+        "Positive electrode hydrogen evolution current [A]",
+        "Hydrogen uptake current [A]",
+    ):
+        assert solution[name].data[-1] == pytest.approx(47.5, rel=0.02)
+    assert solution["Gas pressure [Pa]"].data[-1] > 3e5
+
+
+def test_the_equilibrium_pressure_follows_van_t_hoff(simulate):
+    def pressure(kelvin):
+        solution = simulate(
+            "Rest for 1 s", 0.5, changes={"Ambient temperature [K]": kelvin}
+        )
+        return solution["Hydrogen pressure [Pa]"](0)
+
+    enthalpy = 8.314 * np.log(pressure(318) / pressure(298)) / (1 / 298 - 1 / 318)
+    # AB5 alloys desorb with about 36.5 kJ/mol; the set's low plateau adds a sixth.
+    assert enthalpy == pytest.approx(36.5e3, rel=0.2)
+
+
+def test_hydrogen_evolves_when_the_hydride_fills(simulate):
+    changes = {"Oxygen recombination rate constant [m.s-1]": 0, "Gas volume [m3]": 1}
+    solution = simulate("Charge at 0.5C for 90 minutes", 1, changes=changes)
+    net = (
+        solution["Hydrogen evolution current [A]"].data
+        - solution["Hydrogen uptake current [A]"].data
+    )
+    assert abs(np.interp(600, solution.t, net)) < 1
+    assert net[-1] == pytest.approx(47.5, rel=0.02)
+    assert solution["Average negative particle stoichiometry"].data[-1] > 0.98
+
+
+def test_pressure_is_that_of_the_ideal_gases(simulate):
+    solution = simulate("Charge at 1C for 10 minutes", 1, {"thermal": "lumped"})
+    T = solution["Cell temperature [K]"].data[-1]
+    moles = sum(
+        solution[f"{gas} gas concentration [mol.m-3]"].data[-1]
+        for gas in ("Oxygen", "Hydrogen")
+    )
+    expected = 101325 * T / 298.15 + moles * 8.314462 * T
+    assert solution["Gas pressure [Pa]"].data[-1] == pytest.approx(expected, rel=1e-6)
