@@ -6,10 +6,11 @@ Sections: cells, paths, cycling, start, study, pack, fit. Without any, all of th
 """
 
 import os
-import resource
+import re
 import subprocess
 import sys
 import warnings
+from pathlib import Path
 from statistics import median
 from time import perf_counter
 
@@ -134,14 +135,17 @@ def string(count):
 
 
 def alone(job, size):
-    """One job's seconds, peak MB, and MB beyond the imports, in a process of its own."""
+    """A job's seconds, peak MB, and MB beyond the imports, in its own process."""
     command = [sys.executable, __file__, "--alone", job, str(size)]
     return tuple(map(float, subprocess.check_output(command, text=True).split()))
 
 
 def peak_megabytes():
-    per_megabyte = 1e6 if sys.platform == "darwin" else 1e3
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / per_megabyte
+    # Linux only. getrusage would report the peak of the process that started this one.
+    return (
+        int(re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[1])
+        / 1e3
+    )
 
 
 def cycling():
@@ -153,7 +157,8 @@ def cycling():
 def start():
     script = (
         "from time import perf_counter as t; a = t(); import pybamm; b = t();"
-        "import pybamm_nimh; c = t(); pybamm_nimh.NiMHModel; print(b - a, c - b, t() - b)"
+        "import pybamm_nimh; c = t(); pybamm_nimh.NiMHModel;"
+        "print(b - a, c - b, t() - b)"
     )
     runs = [
         subprocess.check_output([sys.executable, "-c", script]).split()

@@ -25,7 +25,7 @@ from .parameters._schema import NOMINAL_CAPACITY, PARALLEL, SERIES
 def _check_outputs(
     inputs: list[str | None], plot: str | None, *others: str | None
 ) -> None:
-    """Refuse, before any work, outputs that cannot be written or would cost an input."""
+    """Refuse, before any work, outputs that cannot be written or are also inputs."""
     taken = [Path(path).resolve() for path in inputs if path]
     for path in filter(None, (plot, *others)):
         check_writable(path)
@@ -122,12 +122,14 @@ def run(arguments: Namespace) -> None:
 
     width = max(len(row["Instruction"]) for row in result.rows)
     print(
-        f"Cycle  {'Step':<{width}}  Duration [s]     Ah out     Wh out  End [V]  Ended by"
+        f"Cycle  {'Step':<{width}}  Duration [s]"
+        "     Ah out     Wh out  End [V]  Ended by"
     )
     for row in result.rows:
         voltage = "-" if row["Duration [s]"] == 0 else f"{row['End voltage [V]']:.3f}"
         print(
-            f"{row['Cycle']:>5}  {row['Instruction']:<{width}}  {row['Duration [s]']:>12.1f}"
+            f"{row['Cycle']:>5}  {row['Instruction']:<{width}}"
+            f"  {row['Duration [s]']:>12.1f}"
             f"  {row['Ah']:>z9.3f}  {row['Wh']:>z9.3f}  {voltage:>7}  {row['Ended by']}"
         )
     if arguments.csv:

@@ -1,7 +1,7 @@
 """Diffusion out of a sphere at constant flux, after Subramanian et al. (2001).
 
-Everything is dimensionless: C = c/c₀, x = r/R, τ = Dt/R² and δ = iR/(FDc₀). A profile is
-"exact", or the "quadratic", "quartic" or "sextic" approximation (the paper's two-,
+Everything is dimensionless: C = c/c₀, x = r/R, τ = Dt/R² and δ = iR/(FDc₀). A profile
+is "exact", or the "quadratic", "quartic" or "sextic" approximation (the paper's two-,
 three- and four-parameter models).
 """
 
@@ -90,7 +90,7 @@ def concentration_profile(
     flux = _checked("delta", delta)
     if profile not in ("exact", *_APPROXIMATIONS):
         raise ValueError(
-            f'profile is {profile!r}, but must be "exact", "quadratic", "quartic" or "sextic".'
+            f"profile is {profile!r}, but must be one of {('exact', *_APPROXIMATIONS)}."
         )
     cite("Subramanian2001")
     if profile == "exact":
@@ -141,7 +141,7 @@ def surface_error(delta: ArrayLike, profile: str) -> np.ndarray:
 
 @dataclass(frozen=True)
 class ProfileAdvice:
-    """One electrode's δ, its cheapest adequate "particle" option, and that one's error."""
+    """An electrode's δ, its cheapest adequate "particle" option, and its error."""
 
     delta: float
     option: str
@@ -184,7 +184,7 @@ def recommend_profiles(
                 rate * electrode.radius**2 / (3 * diffusivity * full)
             )
         )
-        # A uniform particle's integral is 1/(6δ); the quadratic's is (1 − δ/5)² of that.
+        # The quadratic profile's integral is (1 − δ/5)² times a uniform particle's.
         errors = {name: float(surface_error(delta, name)) for name in _APPROXIMATIONS}
         uniform = (
             1 - (1 - errors["quadratic"]) / (1 - delta / 5) ** 2

@@ -6,6 +6,8 @@ import pytest
 
 os.environ["PYBAMM_DISABLE_TELEMETRY"] = "true"
 os.environ["MPLBACKEND"] = "Agg"
+# Threaded BLAS only gets in the way of parallel test workers.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 ROOT = Path(__file__).parents[1]
 

@@ -153,9 +153,10 @@ def main(data, output):
     charge = run(cell, "Charge at 2 A for 70 minutes", initial_soc=0)
     times = np.arange(4200.0)
     voltage, peak = charge["Voltage [V]"](times), birds.voltage.argmax()
+    fall = voltage.max() - voltage[voltage.argmax() + 210]
     print(
         f"2 A peak: {voltage.max():.4f} V at {voltage.argmax() / 1800:.3f} Ah, then "
-        f"{1e3 * (voltage.max() - voltage[voltage.argmax() + 210]):.1f} mV down in 210 s; "
+        f"{1e3 * fall:.1f} mV down in 210 s; "
         f"measured {birds.voltage[peak]:.4f} V at {birds.time[peak] / 1800:.3f} Ah, "
         f"{1e3 * (birds.voltage[peak] - birds.voltage[-1]):.1f} mV"
     )

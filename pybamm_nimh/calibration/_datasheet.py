@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import pybamm
 
@@ -15,7 +16,7 @@ from ..parameters._saving import describe_cell
 from ..parameters._schema import NOMINAL_CAPACITY, PARALLEL, SERIES
 from ..parameters._values import relabel, with_source
 
-Cell = pybamm.ParameterValues | FilePath
+Cell: TypeAlias = pybamm.ParameterValues | FilePath
 
 DEFAULT_BASE = "EneloopAA"
 # The rating test of the makers' data sheets: 0.2C to 1 V a cell.
@@ -31,8 +32,11 @@ _THICKNESSES = ("Negative electrode thickness [m]", "Positive electrode thicknes
 
 def as_values(cell: Cell) -> pybamm.ParameterValues:
     """A checked copy of a cell given as values, a name or a file."""
-    is_values = isinstance(cell, pybamm.ParameterValues)
-    values = cell.copy() if is_values else load_parameters(cell)  # type: ignore[union-attr]
+    values = (
+        cell.copy()
+        if isinstance(cell, pybamm.ParameterValues)
+        else load_parameters(cell)
+    )
     values.process_symbol(ParameterGuard())
     return values
 
@@ -139,7 +143,7 @@ def scale_cell(
         if abs(shortfall - 1) < 2e-3:
             relabel(
                 values,
-                f"{capacity:g} Ah, {values[SERIES]:g} in series, scaled to a data sheet",
+                f"{capacity:g} Ah, {values[SERIES]:g} in series, from a data sheet",
             )
             return values
         put(

@@ -92,7 +92,8 @@ class Comparison:
             else f", {self.temperature_error:.1f} K"
         )
         return (
-            f"{self.measurement.name}: {1e3 * self.central_voltage_error:.1f} mV a cell over "
+            f"{self.measurement.name}: "
+            f"{1e3 * self.central_voltage_error:.1f} mV a cell over "
             f"5-95 %, {1e3 * self.voltage_error:.1f} mV over all{heat}; "
             f"from {self.initial_soc:.0%} charge"
         )

@@ -147,7 +147,8 @@ def _read(
             )
         if each.cells != (cells or data[0].cells):
             raise ValueError(
-                f"{each.name} has {each.cells} cells in series, not {cells or data[0].cells}. "
+                f"{each.name} has {each.cells} cells in series, "
+                f"not {cells or data[0].cells}. "
                 "Fit one battery at a time, or set cells= (--cells)."
             )
     return data
@@ -168,8 +169,9 @@ def _starting_cell(
         ]
         if not whole and base is None:
             raise ValueError(
-                "The data hold no discharge from full to empty, so they do not show the "
-                "capacity. Give capacity= (--capacity), or a base cell of the right size."
+                "The data hold no discharge from full to empty, so they do not show "
+                "the capacity. Give capacity= (--capacity), or a base of the right "
+                "size."
             )
         if whole and abs(max(whole) / values[NOMINAL_CAPACITY] - 1) > 0.15:
             capacity = float(f"{max(whole):.3g}")
@@ -181,7 +183,7 @@ def _starting_cell(
 
 
 def _estimates(problem: Problem, z: np.ndarray) -> dict[str, Estimate]:
-    deviations = problem.deviations(z) if len(z) else []
+    deviations = problem.deviations(z) if len(z) else z
     margins = np.minimum(z - problem.bounds[0], problem.bounds[1] - z)
     return {
         unknown.name: Estimate(

@@ -65,7 +65,8 @@ class Problem:
         given *= len(data) if len(given) == 1 else 1
         if len(given) != len(data) or not all(s is None or 0 <= s <= 1 for s in given):
             raise ValueError(
-                f"initial_soc must be one fraction, or one for each of the {len(data)} files."
+                "initial_soc must be one fraction, or one for each of the "
+                f"{len(data)} files."
             )
         self._fits_heat = model.options["thermal"] == "lumped"
         self._fixed = {unknown.name: unknown.start for unknown in unknowns}
@@ -116,7 +117,7 @@ class Problem:
             data = replay.measurement
             results = replay.run([self._inputs(z, index) for z in points])
             measured = data.voltage[replay.samples] / data.cells
-            # A model that empties a little early falls by a volt; that is a small fault.
+            # A model that empties a little early falls by a volt, yet is close.
             below = np.minimum(results[:, 0] - (measured.min() - 0.02), 0)
             error = results[:, 0] - 0.98 * below - measured
             blocks.append(0.05 * np.arcsinh(error / 0.05) * weights)
@@ -147,7 +148,7 @@ class Problem:
         return np.vstack([self.jacobian(z), _PULL * np.eye(len(z))])
 
     def deviations(self, z: np.ndarray) -> np.ndarray:
-        """Each z's standard deviation: a sandwich estimate, as the weights are uneven."""
+        """Each z's standard deviation: a sandwich estimate, for uneven weights."""
         variances = []
         for (block,) in self._blocks([z]):
             # Errors that follow their neighbours carry less information than noise.

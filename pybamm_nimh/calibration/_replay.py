@@ -91,7 +91,7 @@ class Replay:
         usable = np.flatnonzero(fair & (np.diff(time, prepend=-1) > 0))
         if len(usable) < 5:
             raise ValueError(
-                f"{measurement.name}: fewer than 5 samples can be compared with a model. "
+                f"{measurement.name}: under 5 samples can be compared with a model. "
                 f"Its current may change level {MAX_SEGMENTS} times at most."
             )
         picks = np.linspace(0, len(usable) - 1, min(len(usable), MAX_SAMPLES))

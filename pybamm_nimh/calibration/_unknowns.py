@@ -74,8 +74,8 @@ def _unknown(
         )
     if name in _FIXED or not isinstance(values[name], numbers.Real):
         raise ValueError(
-            f'"{name}" cannot be fitted: it is a function or describes the test. Choose '
-            "a number, such as a reference exchange-current density or an OCP offset."
+            f'"{name}" cannot be fitted: it is a function or describes the test. '
+            "Choose a number, such as a reference exchange-current density."
         )
     start, usual = float(values[name]), (_USUAL | _USUAL_THERMAL).get(name)
     if bounds is not None:

@@ -53,7 +53,8 @@ class Design:
             return (
                 f"{label}: {settings}\n  {row['Time [s]'] / 60:.1f} min to "
                 f"{row['Final state of charge']:.1%}, efficiency "
-                f"{row['Charge efficiency']:.1%}, peaks {row['Peak temperature [K]']:.1f} K "
+                f"{row['Charge efficiency']:.1%}, "
+                f"peaks {row['Peak temperature [K]']:.1f} K "
                 f"and {row['Peak pressure [Pa]'] / 1e5:.2f} bar"
             )
 

@@ -236,7 +236,7 @@ def cores() -> int:
 @contextmanager
 def _own_executor(job: Job, tasks: int) -> Iterator[Executor]:
     workers = max(min(cores(), tasks), 1)
-    # A fork shares the built model, and unlike a spawn does not rerun the user's script.
+    # A fork shares the built model, and unlike a spawn reruns no user's script.
     can_fork = sys.platform == "linux" and not multiprocessing.current_process().daemon
     executor = (
         ProcessPoolExecutor(workers, multiprocessing.get_context("fork"))

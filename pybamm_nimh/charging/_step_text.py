@@ -38,7 +38,7 @@ _CONTROLS = {
 }
 _CELSIUS = r"(?:°c|oc|deg(?:rees?)?c(?:elsius)?|celsius)"
 _EXAMPLES = {
-    "action": '"Charge at 1C for 1 hour", "Hold at 1.45 V until C/20" or "Rest for 10 minutes"',
+    "action": '"Charge at 1C for 1 hour", "Hold at 1.4 V until C/20" or "Rest for 1 h"',
     "setting": '"Discharge at 500 mA for 1 hour", with C, A, V, W or Ohm',
     "time": '"Rest for 90 minutes", with seconds, minutes, hours or days',
     "stop condition": (

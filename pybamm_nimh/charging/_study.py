@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 import pybamm
@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 MAX_POINTS = 100_000
 _TEXT = ("Ended by", "Failure")
 
-Steps = str | BaseStep | Iterable[Any]
+Steps: TypeAlias = str | BaseStep | Iterable[Any]
 
 
 @dataclass(frozen=True)

@@ -41,7 +41,7 @@ _HYDROGEN = {"true": HydrogenCycle, "false": NoHydrogen}
 _THERMAL = {"isothermal": Isothermal, "lumped": LumpedThermal}
 
 RELATIVE_TOLERANCE = 1e-5
-ABSOLUTE_TOLERANCE = 1e-6
+ABSOLUTE_TOLERANCE = 5e-6
 
 
 class Mesh(NamedTuple):
@@ -85,7 +85,7 @@ class CellModel(pybamm.BaseModel):
         negative, positive = options["particle"]
         # In the order they need each other, which spares PyBaMM its retries.
         self.submodels = {
-            "throughput": Throughput(self.param, options),
+            "throughput": Throughput(self),
             "external circuit": _CIRCUITS[options["operating mode"]](
                 self.param, options
             ),
@@ -163,7 +163,7 @@ class CellModel(pybamm.BaseModel):
             if isinstance(particle, FickianParticle):
                 meshes[name] = Mesh(
                     pybamm.SpatialVariable(r, name, coord_sys="spherical polar"),
-                    (0, self.param.domain_params[domain].radius),
+                    (0, self.param.electrodes[domain].radius),
                     8,
                     pybamm.SymmetricPolynomialGalerkin1DSubMesh,
                     pybamm.SymmetricPolynomialGalerkin,
@@ -223,7 +223,7 @@ class NiMHModel(CellModel):
 
     def _meshes(self) -> dict[str, Mesh]:
         meshes, start = {}, pybamm.Scalar(0)
-        for (region, domain), points in zip(DOMAINS.items(), (4, 2, 4), strict=True):
+        for (region, domain), points in zip(DOMAINS.items(), (3, 1, 3), strict=True):
             end = start + self.param.domain_params[region].thickness
             x = pybamm.SpatialVariable(f"x_{region[0]}", domain, coord_sys="cartesian")
             meshes[domain], start = Mesh(x, (start, end), points), end

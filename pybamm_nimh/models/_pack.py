@@ -58,7 +58,7 @@ class NiMHPack(CellModel):
         check_count("series × parallel", series * parallel)
         if not isinstance(cells, CellVariation | None):
             raise TypeError(
-                "cells must be a CellVariation, such as CellVariation(capacity=[1, 0.7])."
+                "cells must be a CellVariation, as in CellVariation(capacity=[1, 0.7])."
             )
         self.series, self.parallel = int(series), int(parallel)
         arrays = per_cell_arrays(cells or CellVariation(), self.series, self.parallel)
@@ -68,8 +68,7 @@ class NiMHPack(CellModel):
         self.submodels.update(
             stack=Strings(self), terminals=PackTerminals(self), reversal=Reversal(self)
         )
-        # A string's voltage makes a dense row, and its current a dense column. CasADi
-        # then needs a sweep a cell for each Jacobian; PyBaMM's Rust path does not.
+        # On vectors this long PyBaMM's Rust evaluator is several times CasADi's speed.
         self.convert_to_format = "rust"
         if build:
             self.build_model()
@@ -82,7 +81,7 @@ class NiMHPack(CellModel):
         index = layout.number(CELL) + self.series * layout.along_string(
             layout.number(STRING) - 1
         )
-        # PyBaMM folds this into a vector once it has a mesh; a Vector has no shape before.
+        # A pybamm.Vector would fail the shape checks made before there is a mesh.
         numbers = np.arange(len(values) + 2, dtype=float)
         return pybamm.Interpolant(numbers, np.pad(values, 1, mode="edge"), index, name)
 

@@ -68,7 +68,10 @@ class Expression(Law):
         return {"value": self.text, "arguments": list(self.arguments), **where}
 
     def evaluate(self, arguments: dict[str, Any]) -> Any:
-        return self._walk(self.tree, arguments)
+        # Arithmetic on numbers is many times quicker than on PyBaMM's scalars.
+        scalars = {k: v.value for k, v in arguments.items() if type(v) is pybamm.Scalar}
+        value = self._walk(self.tree, arguments | scalars)
+        return pybamm.convert_to_symbol(value) if scalars else value
 
     def _arity(self, name: str) -> int:
         """How many arguments a name is called with; 0 for a plain value."""

@@ -60,8 +60,8 @@ def load_parameters(path: FilePath) -> pybamm.ParameterValues:
     if not Path(path).exists():
         names = installed_cells()
         raise FileNotFoundError(
-            f"{path} is neither a file nor an installed cell.{suggest(str(path), names)}"
-            f" Installed cells: {', '.join(names)}."
+            f"{path} is neither a file nor an installed cell."
+            f"{suggest(str(path), names)} Installed cells: {', '.join(names)}."
         )
     return pybamm.ParameterValues(read_cell(path))
 
@@ -182,7 +182,7 @@ def _typed(document: dict[str, Any], key: str, empty: Any, found: list[str]) -> 
     value = document.get(key, empty)
     if isinstance(value, type(empty)):
         return value
-    kind = {str: "a text", list: "a list", dict: "a table"}[type(empty)]
+    kind = {"str": "a text", "list": "a list", "dict": "a table"}[type(empty).__name__]
     found.append(f'"{key}" must be {kind}.')
     return empty
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import cache
-from importlib.resources import as_file, files
+from pathlib import Path
 from typing import Any
 
 from ._loading import read_cell
@@ -10,8 +10,10 @@ from ._loading import read_cell
 
 @cache
 def _read(name: str) -> dict[str, Any]:
-    with as_file(files("pybamm_nimh.parameter_sets") / f"{name}.toml") as path:
-        return read_cell(path)
+    package = Path(__file__).parents[1]
+    # Installed, the folder is inside the package; in a checkout it is beside it.
+    home = package if (package / "parameter_sets").is_dir() else package.parent
+    return read_cell(home / "parameter_sets" / f"{name}.toml")
 
 
 def _entry_point(name: str, summary: str) -> Callable[[], dict[str, Any]]:

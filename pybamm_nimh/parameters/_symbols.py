@@ -123,6 +123,7 @@ class CellParameters(pybamm.EcmParameters):
             "separator": self.s,
             "positive": self.p,
         }
+        self.electrodes = {"negative": self.n, "positive": self.p}
         self.oxygen, self.hydrogen = GasReaction("Oxygen"), GasReaction("Hydrogen")
         self.Q = self.cell_capacity = Parameter(NOMINAL_CAPACITY)
         self.series, self.parallel = Parameter(SERIES), Parameter(PARALLEL)

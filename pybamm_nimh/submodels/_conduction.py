@@ -37,74 +37,69 @@ class UniformConduction(Submodel):
         )
 
     def _distribution(
-        self, variables: Variables, domain: str, i: Symbol
+        self, domain: str, i: Symbol, drive: Symbol, resistivity: Symbol
     ) -> tuple[Symbol, Symbol, Symbol]:
-        """∇·i_e, and the means of ξ i_e/κ and (1 − ξ) i_s across an electrode."""
+        """∇·i_e, ξ i_e and (1 − ξ) i_s in an electrode; here, their means."""
         sign = 1 if domain == "negative" else -1
-        divergence = sign * i / self.param.domain_params[domain].thickness
-        return divergence, i / (3 * self._kappa(variables, domain)), i / 3
+        return sign * i / self.param.electrodes[domain].thickness, i / 3, i / 3
 
     def get_coupled_variables(self, variables: Variables) -> Variables:
         param, average = self.param, self._layout.average
-        current = variables["Cell current [A]"]
+        current, chi = variables["Cell current [A]"], self._chi(variables)
         phi_n, phi_p = (average(variables[potential_name(k)]) for k in ELECTRODES)
         i = (current + param.leak_conductance * (phi_p - phi_n)) / param.area
-
-        new = {}
-        liquid = (
-            i * param.s.thickness * average(1 / self._kappa(variables, "separator"))
-        )
-        solid = 0
-        for domain in ELECTRODES:
-            electrode = param.domain_params[domain]
-            divergence, in_liquid, in_solid = self._distribution(variables, domain, i)
-            new[f"{electrode.name} volumetric current density [A.m-3]"] = divergence
-            liquid += electrode.thickness * in_liquid
-            solid += electrode.thickness / electrode.conductivity * in_solid
-        ln_n, ln_p = (
-            average(pybamm.log(variables[electrolyte_name(k)])) for k in ELECTRODES
-        )
-        diffusion = self._chi(variables) * (ln_p - ln_n)
         contact = current * param.contact_resistance
+
+        # The path from one collector to the other, averaged over where it crosses.
+        resistance = average(1 / self._kappa(variables, "separator"))
+        liquid, solid, diffusion = i * param.s.thickness * resistance, 0, 0
+        voltage, new = -liquid - contact, {}
+        for domain, sign in zip(ELECTRODES, (-1, 1), strict=True):
+            electrode = param.electrodes[domain]
+            osmotic = chi * pybamm.log(variables[electrolyte_name(domain)])
+            drive = variables[potential_name(domain)] - osmotic
+            resistivity = 1 / self._kappa(variables, domain)
+            divergence, ionic, electronic = self._distribution(
+                domain, i, drive, resistivity
+            )
+            in_liquid = electrode.thickness * resistivity * ionic
+            in_solid = electrode.thickness / electrode.conductivity * electronic
+            # One integral, not four: each costs build time.
+            voltage += average(sign * drive - in_liquid - in_solid)
+            liquid += average(in_liquid)
+            solid += average(in_solid)
+            diffusion += sign * average(osmotic)
+            new[f"{electrode.name} volumetric current density [A.m-3]"] = divergence
         return {
             **new,
             "X-averaged electrolyte ohmic losses [V]": -liquid,
             "X-averaged solid phase ohmic losses [V]": -solid,
             "X-averaged concentration overpotential [V]": -diffusion,
             "Contact overpotential [V]": contact,
-            "Cell voltage [V]": phi_p - phi_n - liquid - solid - diffusion - contact,
+            "Cell voltage [V]": voltage,
         }
 
 
 class PorousConduction(UniformConduction):
-    """Ohm's law in solid and liquid decides where in each electrode the current turns."""
+    """Ohm's law in solid and liquid sets where in an electrode the current turns."""
 
     def _distribution(
-        self, variables: Variables, domain: str, i: Symbol
+        self, domain: str, i: Symbol, drive: Symbol, resistivity: Symbol
     ) -> tuple[Symbol, Symbol, Symbol]:
-        param, average = self.param, self._layout.average
-        electrode = param.domain_params[domain]
-        x = pybamm.SpatialVariableEdge(f"x_{domain[0]}", domain=DOMAINS[domain])
+        param, electrode = self.param, self.param.electrodes[domain]
         width = param.n.thickness + param.s.thickness + param.p.thickness
-        xi = (x if domain == "negative" else width - x) / electrode.thickness
-        inner, at_separator = edge_masks(xi)
 
-        c_e, sigma = variables[electrolyte_name(domain)], electrode.conductivity
-        resistivity = 1 / self._kappa(variables, domain)
-        drive = (
-            pybamm.grad(variables[potential_name(domain)])
-            - self._chi(variables) * (pybamm.grad(c_e) / c_e)
-            + i / sigma
-        )
-        i_e = inner * drive / (resistivity + 1 / sigma) + at_separator * i
-        ones = self._layout.spread(1, domain)
-        # pybamm.inner moves edge values to the nodes, where they can be averaged.
-        in_liquid = average(pybamm.Inner(xi * i_e, resistivity * ones))
-        in_solid = average(pybamm.Inner((1 - xi) * (i - i_e), ones))
-        return pybamm.div(i_e), in_liquid, in_solid
+        def xi(kind: type) -> Symbol:
+            x = kind(f"x_{domain[0]}", domain=DOMAINS[domain])
+            return (x if domain == "negative" else width - x) / electrode.thickness
 
-    def set_boundary_conditions(self, variables: Variables) -> None:
-        # Placeholders that give the gradient its end points; the masks set the flux.
-        self.boundary_conditions = {
-            variables[potential_name(domain)]: no_gradient() for domain in ELECTRODES
-        }
+        # A placeholder that gives the gradient its end points; the masks set the flux.
+        self.boundary_conditions[drive] = no_gradient()
+        inner, at_separator = edge_masks(xi(pybamm.SpatialVariableEdge))
+        sigma = electrode.conductivity
+        ohms_law = (pybamm.grad(drive) + i / sigma) / (resistivity + 1 / sigma)
+        i_e = inner * ohms_law + at_separator * i
+        # Inner moves edge values to the nodes, where they can be averaged.
+        at_nodes = pybamm.Inner(i_e, self._layout.spread(1, domain))
+        position = xi(pybamm.SpatialVariable)
+        return pybamm.div(i_e), position * at_nodes, (1 - position) * (i - at_nodes)

@@ -56,11 +56,6 @@ class Electrolyte(Submodel):
         self.initial_conditions = self._layout.uniform_start(self._c, start)
 
     def add_events_from(self, variables: Variables) -> None:
-        c_n, c_p = (self._c[domain] / _SATURATED for domain in ELECTRODES)
-        if c_n.domain == c_p.domain:
-            lowest, highest = pybamm.minimum(c_n, c_p), pybamm.maximum(c_n, c_p)
-        else:
-            lowest = pybamm.minimum(pybamm.min(c_n), pybamm.min(c_p))
-            highest = pybamm.maximum(pybamm.max(c_n), pybamm.max(c_p))
-        self._stop_when_zero("Electrolyte depleted", lowest - _DEPLETED / _SATURATED)
-        self._stop_when_zero("Electrolyte saturated", 1 - highest)
+        lowest, highest = self._layout.extremes(self._c)
+        self._stop_when_zero("Electrolyte depleted", lowest / _DEPLETED - 1)
+        self._stop_when_zero("Electrolyte saturated", 1 - highest / _SATURATED)

@@ -36,7 +36,7 @@ class HydrogenCycle(Submodel):
         }
 
     def _evolution(self, variables: Variables, domain: str) -> Symbol:
-        electrode, T = self.param.domain_params[domain], variables[TEMPERATURE]
+        electrode, T = self.param.electrodes[domain], variables[TEMPERATURE]
         eta = variables[potential_name(domain)] - self.param.hydrogen.U(T)
         alpha = Parameter(f"{electrode.name} hydrogen transfer coefficient")
         return (
@@ -67,8 +67,8 @@ class HydrogenCycle(Submodel):
         return {**new, "Hydrogen evolution current [A]": total}
 
     def set_rhs(self, variables: Variables) -> None:
-        net = variables["Hydrogen evolution current [A]"]
-        net -= variables["Hydrogen uptake current [A]"]
+        on_hydride = variables[_RELEASE] - variables[_density_name("negative")]
+        net = self._total(on_hydride, "negative") + variables[_current_name("positive")]
         self.rhs[self._gas] = net / (2 * F * Parameter("Gas volume [m3]"))
 
     def set_initial_conditions(self, variables: Variables) -> None:

@@ -93,6 +93,11 @@ class Lumped:
         total = sum(pores[k] * self.average(c) for k, c in concentration.items())
         return total / sum(pores.values())
 
+    def extremes(self, concentration: ByRegion) -> tuple[Symbol, Symbol]:
+        """What to search for the lowest value, and what for the highest."""
+        pair = [concentration[name] for name in ELECTRODES]
+        return pybamm.minimum(*pair), pybamm.maximum(*pair)
+
     def uniform_start(self, concentration: ByRegion, value: Symbol) -> dict:
         """Initial conditions for the keys of `transport`."""
         return dict.fromkeys(concentration.values(), value)
@@ -113,11 +118,20 @@ class Resolved(Lumped):
             return value
         # Not pybamm.x_average, which would split a sum into one integral a term.
         x = pybamm.SpatialVariable("x", domain=value.domain)
-        length = pybamm.Integral(pybamm.PrimaryBroadcast(1, value.domain), x)
-        return pybamm.Integral(value, x) / length
+        thickness = pybamm.Parameter(f"{value.domain[0].capitalize()} thickness [m]")
+        return pybamm.Integral(value, x) / thickness
 
     def _join(self, parts: ByRegion) -> Symbol:
-        return pybamm.concatenation(*(self.spread(parts[k], k) for k in DOMAINS))
+        # Given no name, PyBaMM spends long on finding what the parts' names share.
+        name = parts["separator"].name.removeprefix("Separator ").capitalize()
+        return pybamm.concatenation(
+            *(self.spread(parts[k], k) for k in DOMAINS), name=name
+        )
+
+    def _graded(self, concentration: ByRegion) -> Symbol:
+        # The same gradient. For the bare variable PyBaMM would also build conditions
+        # at the separator's faces, which nothing here uses.
+        return self._join(concentration) + 1
 
     def transport(
         self,
@@ -132,17 +146,20 @@ class Resolved(Lumped):
             k: r.transport_efficiency * diffusivity[k] for k, r in regions.items()
         }
         porosity = self._join({k: r.porosity for k, r in regions.items()})
-        flux = self._join(effective) * pybamm.grad(c)
+        flux = self._join(effective) * pybamm.grad(self._graded(concentration))
         return {c: (pybamm.div(flux) + self._join(source)) / porosity}
 
     def whole(self, param: CellParameters, concentration: ByRegion) -> Symbol:
         return self._join(concentration)
 
+    def extremes(self, concentration: ByRegion) -> tuple[Symbol, Symbol]:
+        return (self._join(concentration),) * 2
+
     def uniform_start(self, concentration: ByRegion, value: Symbol) -> dict:
         return {self._join(concentration): value}
 
     def closed_ends(self, concentration: ByRegion) -> dict:
-        return {self._join(concentration): no_gradient()}
+        return {self._graded(concentration): no_gradient()}
 
 
 def no_gradient() -> dict[str, tuple[Symbol, str]]:

@@ -1,4 +1,4 @@
-"""The oxygen cycle: 4 OH⁻ ⇌ O₂ + 2 H₂O + 4 e⁻ on the nickel, reversed on the hydride."""
+"""The oxygen cycle: 4 OH⁻ → O₂ + 2 H₂O + 4 e⁻ on the nickel, back on the hydride."""
 
 import pybamm
 from pybamm import Parameter, Symbol

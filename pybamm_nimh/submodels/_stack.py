@@ -51,7 +51,7 @@ class Terminals(Submodel):
         heat = self._mean(variables["Cell heating [W]"])
         T = self._mean(variables[TEMPERATURE])
         return {
-            # Holds read the first name and cut-offs the second; both mean the terminals.
+            # Holds read the first name, and cut-offs the second.
             "Voltage [V]": voltage,
             "Battery voltage [V]": voltage,
             "Terminal voltage [V]": voltage,
@@ -74,14 +74,28 @@ class Terminals(Submodel):
         self._stop_when_zero("Maximum voltage [V]", high)
 
 
-class Throughput(pybamm.external_circuit.DischargeThroughput):
-    """PyBaMM's charge counters, and the check of the parameter values."""
+class Throughput(Submodel):
+    """PyBaMM's charge and energy counters, and the check of the parameter values.
+
+    They are scaled to the cell: unscaled, a few hundred cycles of a large one pass the
+    value at which PyBaMM logs an error on every step.
+    """
 
     def get_fundamental_variables(self) -> Variables:
-        counters = super().get_fundamental_variables()
-        # PyBaMM reports an energy that it does not count as zero.
-        return {name: v for name, v in counters.items() if not v.is_constant()}
+        self._counted = {"capacity [A.h]": "Current [A]"}
+        if self.options["calculate discharge energy"] == "true":
+            self._counted["energy [W.h]"] = "Power [W]"
+        names = [
+            f"{way} {k}" for k in self._counted for way in ("Discharge", "Throughput")
+        ]
+        return {name: pybamm.Variable(name, scale=self.param.Q) for name in names}
 
     def set_rhs(self, variables: Variables) -> None:
-        super().set_rhs(variables)
+        for quantity, flow in self._counted.items():
+            self.rhs[variables[f"Discharge {quantity}"]] = variables[flow] / 3600
+            self.rhs[variables[f"Throughput {quantity}"]] = abs(variables[flow]) / 3600
+        # The model's first equation, so that the check comes before any other error.
         self.rhs[variables["Discharge capacity [A.h]"]] += ParameterGuard()
+
+    def set_initial_conditions(self, variables: Variables) -> None:
+        self.initial_conditions = dict.fromkeys(self.rhs, pybamm.Scalar(0))

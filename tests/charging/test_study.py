@@ -158,10 +158,11 @@ def test_a_dask_cluster_gives_equal_results():
     with (
         distributed.LocalCluster(**settings) as cluster,
         distributed.Client(cluster) as client,
+        warnings.catch_warnings(),
     ):
         # A chunk that fails remotely is rerun here, with a warning that must not come.
-        with warnings.catch_warnings(action="error", category=RuntimeWarning):
-            remote = studies(client.get_executor())
+        warnings.filterwarnings("error", "Running points here")
+        remote = studies(client.get_executor())
     for there, here in zip(remote, studies(None), strict=True):
         for name in FIGURES:
             assert there[name] == pytest.approx(here[name], rel=1e-9)

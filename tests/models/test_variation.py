@@ -37,7 +37,8 @@ def test_a_table_is_read_as_a_spreadsheet_saves_it(tmp_path):
     path = tmp_path / "cells.csv"
     path.write_text(
         "My pack\n\n"
-        "Cell;Capacity [%];SoC;Resistance (mΩ);Ambient [°C];Self-discharge [%/day];Connector [mOhm]\n"
+        "Cell;Capacity [%];SoC;Resistance (mΩ);Ambient [°C];"
+        "Self-discharge [%/day];Connector [mOhm]\n"
         "1;100;0,5;1,5;25;0;0,2\n2;70;0,25;0;35;2;\n",
         encoding="utf-16",
     )

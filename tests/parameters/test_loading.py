@@ -10,7 +10,8 @@ CELLS = ["Dualfoil51", "EneloopAA", "Insight2001", "Pan2002", "Pan2002_module"]
 
 
 def entry(name, value, extra=""):
-    return f'"{name}" = {{ value = {value}, status = "assumed", source = "Test"{extra} }}\n'
+    record = 'status = "assumed", source = "Test"'
+    return f'"{name}" = {{ value = {value}, {record}{extra} }}\n'
 
 
 @pytest.fixture
