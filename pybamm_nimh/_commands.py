@@ -66,7 +66,7 @@ def _spread(items: list[str]) -> dict[str, float]:
             deviation = float(number.removesuffix("%")) / (100 if "%" in number else 1)
         except ValueError:
             raise ValueError(
-                f'Cannot read --spread "{item}". Write capacity=0.03.'
+                f'Cannot read --spread "{item}". Write capacity=0.03, with no unit.'
             ) from None
         spread[name.strip().replace("-", "_") or "capacity"] = deviation
     return spread
@@ -83,7 +83,11 @@ def _pack(
     )
     given = {}
     if arguments.table:
-        table = CellVariation.read(arguments.table, **_table_options(arguments))
+        table = CellVariation.read(
+            arguments.table,
+            nominal_capacity=values[NOMINAL_CAPACITY],
+            **_table_options(arguments),
+        )
         given = {
             k: v for k, v in vars(table).items() if v is not None and k != "offsets"
         }
@@ -132,6 +136,8 @@ def run(arguments: Namespace) -> None:
             f"  {row['Duration [s]']:>12.1f}"
             f"  {row['Ah']:>z9.3f}  {row['Wh']:>z9.3f}  {voltage:>7}  {row['Ended by']}"
         )
+    if is_pack:
+        print(f"Pack: {model.series} cells in series, by {model.parallel} in parallel.")
     if arguments.csv:
         write_csv(arguments.csv, SAMPLE_COLUMNS, result.samples())
     if arguments.plot and is_pack:

@@ -102,8 +102,8 @@ def _add_run(run: argparse.ArgumentParser) -> None:
     add("--csv", metavar="FILE", help="write every sample")
     add("--plot", metavar="FILE", help="write a figure, such as run.png")
     add = run.add_argument_group("for a pack of unequal cells").add_argument
-    add("--series", type=int, metavar="N")
-    add("--parallel", type=int, metavar="M")
+    add("--series", type=int, metavar="N", help="cells in a string, not modules")
+    add("--parallel", type=int, metavar="M", help="strings")
     add(
         "--spread",
         nargs="+",

@@ -110,6 +110,7 @@ def test_a_run_that_leaves_the_models_range_says_so_and_keeps_its_results(
             1,
             "met at the start",
         ),
+        (["run", "Charge at 1e6 A for 1 s"], 1, "limit 'Maximum voltage"),
         (["inspect", "absent.csv"], 1, "absent.csv"),
         (["fit", "--out", "cell.toml"], 1, "--capacity"),
         (["frobnicate"], 2, "invalid choice"),

@@ -28,7 +28,9 @@ def test_snippets_run_and_links_lead_somewhere(page, tmp_path, monkeypatch):
                 assert main(shlex.split(arguments)) == 0
         elif name and "/" not in name:
             Path(name).write_text(code, encoding="utf-8")
-    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text):
+    for target, anchor in re.findall(
+        r"\]\((?!http)([^)#]*)#?([^)]*)\)", BLOCK.sub("", text)
+    ):
         path = page.parent / (target or page.name)
         assert path.exists()
         if anchor:

@@ -26,18 +26,22 @@ SCALED = (
     "Electrode width [m]",
     "Contact resistance [Ohm]",
     "Positive electrode reference exchange-current density [A.m-2]",
-    "Positive electrode double-layer capacity [F.m-2]",
+    "Nickel kinetics: order when empty",
+    "Nickel kinetics: order when full",
     "Nickel curve: empty end [V]",
     "Nickel curve: full end [V]",
 )
 SHIFTED = tuple(f"Nickel curve: {part} [V]" for part in ("level", "slope", "bend"))
+PAN = "As Pan et al. fitted to their cell"
 NREL = "NREL (2001), ADVISOR data for a Honda Insight module"
 
 
 def starting_cell():
     cell = scale_cell("EneloopAA", capacity=6.5, resistance=0.015, mass=1.0, cells=6)
+    aa_cell = pybamm.ParameterValues("EneloopAA")
     for name, value in list(cell.items()):
-        if isinstance(value, float) and provenance(value).status == "fitted":
+        borrowed = provenance(value).status != "literature" and value == aa_cell[name]
+        if isinstance(value, float) and borrowed:
             cell[name] = with_source(value, "assumed", "As EneloopAA")
     cell.update(
         {
@@ -47,6 +51,17 @@ def starting_cell():
                 6, "literature", NREL
             ),
             "Cell cooling surface area [m2]": with_source(0.006, "assumed", "A D can"),
+            "Positive electrode anodic transfer coefficient": with_source(
+                0.73, "assumed", PAN
+            ),
+            "Positive electrode cathodic transfer coefficient": with_source(
+                0.27, "assumed", PAN
+            ),
+            "Positive electrode double-layer capacity [F.m-2]": with_source(
+                500,
+                "assumed",
+                "A pseudo-capacitance that holds about 2 % of the capacity",
+            ),
             "citations": [NREL, *cell["citations"]],
         }
     )

@@ -2,21 +2,17 @@
 
 import math
 from dataclasses import dataclass
-from typing import TypeAlias
 
 import pybamm
 
-from .._output import FilePath
 from ..charging._report import run_steps
 from ..models._cell import ReducedNiMHModel
 from ..models._variation import check_count
-from ..parameters._checks import ParameterGuard, charge_reserve
-from ..parameters._loading import load_parameters
+from ..parameters._checks import charge_reserve
+from ..parameters._loading import Cell, as_values
 from ..parameters._saving import describe_cell
 from ..parameters._schema import NOMINAL_CAPACITY, PARALLEL, SERIES
 from ..parameters._values import relabel, with_source
-
-Cell: TypeAlias = pybamm.ParameterValues | FilePath
 
 DEFAULT_BASE = "EneloopAA"
 # The rating test of the makers' data sheets: 0.2C to 1 V a cell.
@@ -28,17 +24,6 @@ _OUTER_RESISTANCES = (
     "Terminal resistance [Ohm]",
 )
 _THICKNESSES = ("Negative electrode thickness [m]", "Positive electrode thickness [m]")
-
-
-def as_values(cell: Cell) -> pybamm.ParameterValues:
-    """A checked copy of a cell given as values, a name or a file."""
-    values = (
-        cell.copy()
-        if isinstance(cell, pybamm.ParameterValues)
-        else load_parameters(cell)
-    )
-    values.process_symbol(ParameterGuard())
-    return values
 
 
 def _rating_step(values: pybamm.ParameterValues) -> str:

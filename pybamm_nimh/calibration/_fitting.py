@@ -9,17 +9,18 @@ import pybamm
 from .._output import FilePath
 from ..models._cell import ReducedNiMHModel
 from ..parameters._checks import ParameterGuard
+from ..parameters._loading import Cell, as_values
 from ..parameters._schema import NOMINAL_CAPACITY, SERIES
 from ..parameters._values import relabel, with_source
-from ._datasheet import DEFAULT_BASE, Cell, as_values, scale_cell
+from ._datasheet import DEFAULT_BASE, scale_cell
 from ._fit_result import Estimate, Fit
 from ._measurement import Measurement, read_measurement
+from ._optimising import optimise, optimise_sparingly
 from ._problem import Problem
 from ._unknowns import DETERMINED, Choice, candidates, chosen, determinable
 
 # An effect on one file below this RMS, in V a cell, is lost in the model's own error.
 _VISIBLE = 3e-4
-_MAX_ITERATIONS = 60
 
 
 def fit(
@@ -59,7 +60,6 @@ def fit(
     progress : bool, optional
         Show a progress bar.
     """
-    from scipy.optimize import least_squares
     from tqdm.auto import tqdm
 
     data = _read(measurements, cells)
@@ -78,32 +78,15 @@ def fit(
     with tqdm(
         desc="Fitting", unit=" iterations", delay=1, leave=False, disable=not progress
     ) as bar:
-        problem = Problem(data, model, values, unknowns, initial_soc, ambient)
+        shown = [u for u in unknowns if parameters is not None or _shows(data, u.name)]
+        problem = Problem(data, model, values, shown, initial_soc, ambient)
         if parameters is None:
-            starts = len(problem.unknowns) - len(unknowns)
-            problem.keep(
-                determinable(problem.jacobian(problem.origin), _VISIBLE, starts)
-            )
-
-        def jacobian(z: np.ndarray) -> np.ndarray:
-            bar.set_postfix_str(f"{1e3 * problem.rms(z):.2f} mV", refresh=False)
-            bar.update()
-            return problem.regularised_jacobian(z)
-
-        z, converged = problem.origin, True
-        if len(z):
-            # Shifted from 0, where SciPy would start with a vanishing trust region.
-            result = least_squares(
-                lambda shifted: problem.regularised_residuals(shifted - 1),
-                z + 1,
-                lambda shifted: jacobian(shifted - 1),
-                bounds=problem.bounds + 1,
-                ftol=1e-4,
-                xtol=1e-5,
-                gtol=None,
-                max_nfev=_MAX_ITERATIONS + 5 * len(z),
-            )
-            z, converged = result.x - 1, result.status > 0
+            starts = len(problem.unknowns) - len(shown)
+            visible = determinable(problem.jacobian(problem.origin), _VISIBLE, starts)
+            problem.vary([problem.unknowns[index] for index in visible])
+            z, converged = optimise_sparingly(problem, bar)
+        else:
+            z, converged = optimise(problem, problem.origin, bar)
 
     names = ", ".join(each.name for each in data)
     estimates = _estimates(problem, z)
@@ -154,19 +137,45 @@ def _read(
     return data
 
 
+def _emptying_discharges(data: list[Measurement]) -> list[tuple[float, float]]:
+    """Each discharge that ends empty: its A.h, and the V a cell that it began at."""
+    return [
+        (step.charge, each.voltage[max(step.start - 1, 0)] / each.cells)
+        for each in data
+        for step in each.steps
+        if step.kind == "discharge" and each.voltage[step.end - 1] < 1.1 * each.cells
+    ]
+
+
+def _shows(data: list[Measurement], name: str) -> bool:
+    """Whether the data reach the part of a cycle that a usual parameter is about."""
+    if name == "Electrode width [m]":
+        return bool(_emptying_discharges(data))
+    if name == "Positive electrode charge OCP offset [V]":
+        kinds = {step.kind for each in data for step in each.steps}
+        return {"charge", "discharge"} <= kinds
+    return True
+
+
 def _starting_cell(
     data: list[Measurement], base: Cell | None, capacity: float | None
 ) -> pybamm.ParameterValues:
     values, cells = as_values(DEFAULT_BASE if base is None else base), data[0].cells
+    # A heavy load hides a full cell's voltage. Only a base of the user's own is a
+    # better guide to the capacity than such a discharge.
+    full = 1.15 if base is None else 1.3
+    whole = [charge for charge, began in _emptying_discharges(data) if began > full]
+    if (
+        capacity is not None
+        and whole
+        and not 0.1 < max(whole) / capacity < 3
+        and capacity > 0
+    ):
+        raise ValueError(
+            f"capacity= (--capacity) is {capacity:g} A.h, but a discharge in the data "
+            f"gives {max(whole):.3g} A.h. Is it in mAh?"
+        )
     if capacity is None:
-        whole = [
-            abs(step.charge)
-            for each in data
-            for step in each.steps
-            if step.kind == "discharge"
-            and each.voltage[step.end - 1] < 1.1 * cells
-            and each.voltage[max(step.start - 1, 0)] > 1.3 * cells
-        ]
         if not whole and base is None:
             raise ValueError(
                 "The data hold no discharge from full to empty, so they do not show "

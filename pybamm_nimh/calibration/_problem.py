@@ -91,9 +91,9 @@ class Problem:
         self.unknowns = [*starts, *unknowns]
         self._last: tuple[bytes, np.ndarray] | None = None
 
-    def keep(self, indices: list[int]) -> None:
-        """Hold every other unknown at its start."""
-        self.unknowns, self._last = [self.unknowns[index] for index in indices], None
+    def vary(self, unknowns: list[Unknown]) -> None:
+        """Fit these, and hold every other unknown at its start."""
+        self.unknowns, self._last = unknowns, None
 
     @property
     def origin(self) -> np.ndarray:

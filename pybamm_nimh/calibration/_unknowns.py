@@ -24,7 +24,7 @@ _USUAL = {
     "Positive particle diffusivity [m2.s-1]": 3,
     "Positive particle hysteresis decay rate": 2,
     "Positive electrode reference exchange-current density [A.m-2]": 3,
-    "Positive electrode charge OCP offset [V]": 0.03,
+    "Positive electrode charge OCP offset [V]": 0.015,
     "Oxygen evolution reference exchange-current density [A.m-2]": 10,
     "Negative particle diffusivity [m2.s-1]": 3,
 }

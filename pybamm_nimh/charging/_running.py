@@ -3,6 +3,7 @@
 import copy
 import multiprocessing
 import os
+import re
 import sys
 import threading
 import uuid
@@ -71,6 +72,11 @@ def solve_watched(
     try:
         solution = simulation.solve(callbacks=[watcher], **kwargs)
     except pybamm.SolverError as error:
+        if events := re.search(r"Events \[(.*)\] are non-positive", str(error)):
+            raise ValueError(
+                f"The first step starts beyond the model's limit {events[1]}. Check "
+                "its current, and the cell's resistances."
+            ) from None
         if "infeasible due to exceeded bounds" not in str(error):
             raise
     if not isinstance(solution, pybamm.Solution):

@@ -14,6 +14,7 @@ from ._terminations import (
     NegativeDeltaV,
     OxygenFloor,
     PressureLimit,
+    StateOfChargeLimit,
     TemperatureLimit,
     TemperatureRise,
 )
@@ -28,6 +29,7 @@ _SECONDS = {
     **dict.fromkeys(("d", "day", "days"), 86400),
     "ms": 1e-3,
 }
+_TIME = re.compile(rf"{_NUMBER}({'|'.join(_SECONDS)})")
 _PASCALS = {"pa": 1, "kpa": 1e3, "mpa": 1e6, "bar": 1e5, "atm": 101325, "psi": 6894.757}
 _CONTROLS = {
     "a": pybamm.step.current,
@@ -111,7 +113,12 @@ def _read(text: str, kwargs: dict[str, Any]) -> pybamm.step.BaseStep:
         if conditions
         else []
     )
-    stops = [_condition(part, hold_off, make, value) for part in parts]
+    stops = []
+    for part in parts:
+        if "duration" not in kwargs and _TIME.fullmatch(_squeezed(part)):
+            kwargs["duration"] = _seconds(part)
+        else:
+            stops.append(_condition(part, hold_off, make, value))
     stops += extra if isinstance(extra, list) else [extra] * (extra is not None)
     if not stops and kwargs.get("duration") is None:
         raise ValueError('the step never ends. Add "for 1 hour" or "until 1 V".')
@@ -138,8 +145,8 @@ def _number(text: str) -> float:
 
 
 def _seconds(text: str) -> float:
-    match = re.fullmatch(rf"{_NUMBER}([a-z]+)", _squeezed(text))
-    if not match or match[2] not in _SECONDS or _number(match[1]) < 0:
+    match = _TIME.fullmatch(_squeezed(text))
+    if not match or _number(match[1]) < 0:
         raise _Unreadable("time", text)
     return _number(match[1]) * _SECONDS[match[2]]
 
@@ -192,9 +199,16 @@ def _condition(text: str, hold_off: float, make: Any, setting: float) -> Any:
 
 
 def _limit(part: str, make: Any, setting: float) -> Any:
-    hottest = r"(?:(?:the)?hottestcell|temperature)?(?:>=?)?"
+    hottest = r"(?:(?:the)?hottestcell|temperature)?([<>]?)=?"
     if match := re.fullmatch(rf"{hottest}{_NUMBER}(k|{_CELSIUS})", part):
-        return TemperatureLimit(_number(match[1]) + ZERO_CELSIUS * (match[2] != "k"))
+        # A rest waits for the cell to cool.
+        rising = match[1] == ">" if match[1] else make is not pybamm.step.Rest
+        return TemperatureLimit(
+            _number(match[2]) + ZERO_CELSIUS * (match[3] != "k"), rising
+        )
+    if match := re.fullmatch(rf"{_NUMBER}%(?:soc|stateofcharge)", part):
+        rising = setting < 0 or make is pybamm.step.voltage
+        return StateOfChargeLimit(_number(match[1]) / 100, rising)
     if match := re.fullmatch(
         rf"(?:pressure)?(?:>=?)?{_NUMBER}({'|'.join(_PASCALS)})", part
     ):
@@ -207,7 +221,7 @@ def _limit(part: str, make: Any, setting: float) -> Any:
         return ChargeInput(_number(amount[1]) / divisor, relative=bool(amount[3]))
     if amount:
         raise ValueError(
-            "a limit on charge put in cannot end a discharge; give a time."
+            "a limit on charge put in cannot end a discharge; give a time or % SoC."
         )
 
     match = re.fullmatch(r"((?:the)?(?:weakest|any)?cell)?([<>]?)(.*)", part)

@@ -15,8 +15,7 @@ from .._output import FilePath, write_csv
 from ..models._cell import ReducedNiMHModel
 from ..models._pack import AdjustablePack
 from ..models._variation import CellVariation, per_cell_arrays
-from ..parameters._checks import ParameterGuard
-from ..parameters._loading import suggest
+from ..parameters._loading import Cell, as_values, suggest
 from ._running import Job, Point, Row, failure, run_points
 from ._step_text import step
 
@@ -49,6 +48,16 @@ class Study:
 
     def __len__(self) -> int:
         return len(self.rows)
+
+    def __str__(self) -> str:
+        def text(value: object) -> str:
+            return f"{value:.5g}" if isinstance(value, float) else str(value)
+
+        lines = [self.columns, *(list(map(text, row.values())) for row in self.rows)]
+        widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+        return "\n".join(
+            "  ".join(map(str.ljust, line, widths)).rstrip() for line in lines
+        )
 
     def __getitem__(self, name: str) -> np.ndarray:
         if name not in self.columns:
@@ -142,15 +151,14 @@ def _check_size(count: int) -> None:
 
 def _job(
     model: pybamm.BaseModel,
-    parameter_values: pybamm.ParameterValues | None,
+    parameter_values: Cell | None,
     initial_soc: float | str | None,
 ) -> Job:
-    values = (parameter_values or model.default_parameter_values).copy()
+    values = as_values(parameter_values or model.default_parameter_values)
     if initial_soc is not None:
         pybamm.equivalent_circuit.set_initial_state(
             initial_soc, values, param=model.param
         )
-    values.process_symbol(ParameterGuard())
     # Rust is the faster, but PyBaMM can misjudge the size of a per-cell input there.
     return Job(model, values, "casadi" if isinstance(model, AdjustablePack) else "rust")
 
@@ -186,7 +194,7 @@ def charge_study(
     grid: Mapping[str, Iterable[Any]] | Sequence[Mapping[str, Any]],
     *,
     model: pybamm.BaseModel | None = None,
-    parameter_values: pybamm.ParameterValues | None = None,
+    parameter_values: Cell | None = None,
     initial_soc: float | str | None = 0,
     executor: Executor | None = None,
     progress: bool = True,
@@ -201,7 +209,7 @@ def charge_study(
         Each setting's values, to run every combination; or the points themselves.
     model : optional
         Any of the package's models; by default the reduced one with lumped heat.
-    parameter_values : pybamm.ParameterValues, optional
+    parameter_values : pybamm.ParameterValues, str or path, optional
     initial_soc : float or str, optional
         As for `pybamm.Simulation.solve`.
     executor : concurrent.futures.Executor, optional
@@ -229,7 +237,7 @@ def fleet_study(
     parallel: int = 1,
     options: Mapping[str, Any] | None = None,
     *,
-    parameter_values: pybamm.ParameterValues | None = None,
+    parameter_values: Cell | None = None,
     initial_soc: float | str | None = None,
     executor: Executor | None = None,
     progress: bool = True,

@@ -1,6 +1,7 @@
 """The conditions on which chargers and pack controllers end a step."""
 
 import math
+import warnings
 from collections.abc import Mapping
 from typing import Any
 
@@ -17,6 +18,8 @@ _SHORTEST_HOLD_OFF = 3.0
 # In V. "At the peak" must still stand clear of the solver's noise.
 _SMALLEST_DROP = 5e-5
 
+_WARMING = "Cell temperature rate [K.s-1]"
+_ADD_HEAT = 'Give the model {"thermal": "lumped"}, or the command --thermal.'
 _STEP_TIME = pybamm.t - pybamm.InputParameter("start time")
 
 
@@ -103,6 +106,7 @@ class NegativeDeltaV(_HeldOff):
     def get_event(
         self, variables: dict[str, Any], step: pybamm.step.BaseStep
     ) -> pybamm.Event:
+        _warn_if_isothermal(variables, "-dV")
         # `variables` belongs to this step's own copy of the model.
         armed = (1 + pybamm.tanh((_STEP_TIME - self.hold_off) / 0.1)) / 2
         if armed not in variables[PEAK_ARMED].pre_order():
@@ -128,29 +132,56 @@ class TemperatureRise(_HeldOff):
         return f"dT/dt {self.value:g} K/min"
 
     def _margin(self, variables: Mapping[str, Any]) -> Symbol:
-        return self.value - 60 * _warming(variables, "dT/dt")
+        try:
+            return self.value - 60 * variables[_WARMING]
+        except KeyError:
+            message = f"A step that stops on dT/dt needs a cell that warms. {_ADD_HEAT}"
+            raise pybamm.ModelError(message) from None
 
 
-def _warming(variables: Mapping[str, Any], label: str) -> Symbol:
-    try:
-        return variables["Cell temperature rate [K.s-1]"]
-    except KeyError:
-        raise pybamm.ModelError(
-            f"A step that stops on {label} needs a cell that warms: give the model "
-            '{"thermal": "lumped"}, or the command --thermal.'
-        ) from None
+def _warn_if_isothermal(variables: Mapping[str, Any], label: str) -> None:
+    if _WARMING not in variables:
+        warnings.warn(
+            f"A step stops on {label}, which an isothermal cell may never show. "
+            + _ADD_HEAT,
+            stacklevel=2,
+        )
 
 
-class TemperatureLimit(Limit):
-    """Stop when the hottest cell reaches `value`, in K."""
+class _Level(Limit):
+    """A level that may be met from below or from above."""
+
+    def __init__(self, value: float, rising: bool = True) -> None:
+        super().__init__(value)
+        self.rising = rising
+
+
+class TemperatureLimit(_Level):
+    """Stop when the hottest cell reaches a temperature.
+
+    Parameters
+    ----------
+    value : float
+        In K.
+    rising : bool, optional
+        Pass False to stop when it has cooled to it.
+    """
 
     _range, _unit = (200.0, 400.0), " K"
 
     def _describe(self) -> str:
-        return f"Temperature {self.value - ZERO_CELSIUS:g} degC"
+        side = "" if self.rising else "< "
+        return f"Temperature {side}{self.value - ZERO_CELSIUS:g} degC"
 
     def _margin(self, variables: Mapping[str, Any]) -> Symbol:
-        return (self.value - variables[TEMPERATURE]) / 10
+        headroom = (self.value - variables[TEMPERATURE]) / 10
+        return headroom if self.rising else -least(headroom)
+
+    def get_event(
+        self, variables: dict[str, Any], step: pybamm.step.BaseStep
+    ) -> pybamm.Event:
+        _warn_if_isothermal(variables, "temperature")
+        return super().get_event(variables, step)
 
 
 class PressureLimit(Limit):
@@ -192,7 +223,7 @@ class ChargeInput(Limit):
         return 1 - variables[name] / self.value
 
 
-class CellVoltageLimit(Limit):
+class CellVoltageLimit(_Level):
     """Stop when any one cell's voltage passes `value`, in V.
 
     Parameters
@@ -205,8 +236,7 @@ class CellVoltageLimit(Limit):
     _range, _unit = (-2.0, 3.0), " V"
 
     def __init__(self, value: float, rising: bool = False) -> None:
-        super().__init__(value)
-        self.rising = rising
+        super().__init__(value, rising)
 
     def _describe(self) -> str:
         return f"Cell voltage {'>' if self.rising else '<'} {self.value:g} V"
@@ -216,8 +246,8 @@ class CellVoltageLimit(Limit):
         return -excess if self.rising else excess
 
 
-class StateOfChargeLimit(Limit):
-    """The fullest cell reaches a state of charge, which only a model can see."""
+class StateOfChargeLimit(_Level):
+    """Any cell reaches a state of charge, which only a model can see."""
 
     _range = (0.0, 1.0)
 
@@ -225,7 +255,8 @@ class StateOfChargeLimit(Limit):
         return f"State of charge {self.value:g}"
 
     def _margin(self, variables: Mapping[str, Any]) -> Symbol:
-        return self.value - variables["State of charge"]
+        room = self.value - variables["State of charge"]
+        return room if self.rising else -room
 
 
 def _storing_margin(variables: Mapping[str, Any], current: Any) -> Any:

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import pybamm
 
 from .._citations import cite
+from ..parameters._checks import ParameterGuard
 from ..parameters._symbols import CellParameters
 from ..submodels._charger import ChargeCounter, PeakDetector
 from ..submodels._conduction import PorousConduction, UniformConduction
@@ -113,6 +114,22 @@ class CellModel(pybamm.BaseModel):
         """Collect the submodels' equations. Call it after `build=False`."""
         super().build_model()
         self.summary_variables = self._summary_names()
+
+    def _unguarded(self) -> pybamm.BaseModel:
+        """A copy without the parameter check, which JSON cannot hold."""
+        model = self.new_copy()
+        for variable, rate in self.rhs.items():
+            if rate.children and isinstance(rate.children[-1], ParameterGuard):
+                model.rhs[variable] = rate.children[0]
+        return model
+
+    def to_json(self, *args: Any, **kwargs: Any) -> dict:
+        """As PyBaMM's. The model that it loads as does not check its parameters."""
+        return pybamm.BaseModel.to_json(self._unguarded(), *args, **kwargs)
+
+    def to_config(self, *args: Any, **kwargs: Any) -> dict:
+        """As PyBaMM's. The model that it loads as does not check its parameters."""
+        return pybamm.BaseModel.to_config(self._unguarded(), *args, **kwargs)
 
     def _summary_names(self) -> list[str]:
         return [

@@ -44,7 +44,17 @@ _SYNONYMS = {
     "ambient": "ambient_temperature",
     "connector": "connector_resistance",
 }
-_LABELS = ("cell", "module", "name", "note", "notes", "comment")
+_LABELS = (
+    "cell",
+    "module",
+    "name",
+    "note",
+    "notes",
+    "comment",
+    "comments",
+    "remark",
+    "remarks",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,6 +126,11 @@ class CellVariation:
         offsets = {}
         for name, deviation in spread.items():
             quantity = _quantity(name)
+            if quantity.units is _RATIO and deviation > 0.33:
+                raise ValueError(
+                    f"The spread of {name} is {deviation:g}, but may be 0.33 at most. "
+                    "Is it a percentage?"
+                )
             if not 0 <= deviation < np.inf:
                 raise ValueError(
                     f"The spread of {name} is {deviation}, but must be 0 or more."
@@ -127,11 +142,18 @@ class CellVariation:
         return cls(offsets=offsets)
 
     @classmethod
-    def read(cls, path: FilePath, **table_options: Any) -> "CellVariation":
+    def read(
+        cls,
+        path: FilePath,
+        *,
+        nominal_capacity: float | None = None,
+        **table_options: Any,
+    ) -> "CellVariation":
         """Read a CSV, TSV or xlsx table with a row for each cell, in order.
 
         Headers are the attributes above with their units, such as `capacity [%]` or
         `resistance [mOhm]`. A connector is in the row of the cell before it.
+        Capacities in Ah or mAh are divided by `nominal_capacity`, one cell's in A.h.
         `encoding`, `delimiter`, `decimal` and `sheet` are as for `read_measurement`.
         """
         from .._tables import read_table
@@ -142,6 +164,12 @@ class CellVariation:
         table = read_table(path, is_header=is_header, **table_options)
         columns: dict[str, Any] = {}
         try:
+            names = [_column(header)[0] for header in table.headers]
+            if "module" in names and "cell" not in names:
+                raise ValueError(
+                    "It needs a row for each cell, not each module. If it has that, "
+                    'add a "cell" column.'
+                )
             for index, header in enumerate(table.headers):
                 name, unit = _column(header)
                 if name == "cell":
@@ -149,17 +177,34 @@ class CellVariation:
                 if name in _LABELS or not header:
                     continue
                 units = _quantity(name).units
+                if name == "capacity" and nominal_capacity:
+                    ratio = 1 / nominal_capacity
+                    units = {
+                        **units,
+                        "ah": (ratio, 0),
+                        "a.h": (ratio, 0),
+                        "mah": (ratio / 1000, 0),
+                    }
                 if unit not in units or name in columns:
                     raise ValueError(
                         f'The column "{header}" must appear once, with a unit from '
                         + ", ".join(f"[{known}]" for known in units if known)
-                        + "."
+                        + (
+                            ". For Ah, pass nominal_capacity."
+                            if name == "capacity"
+                            else "."
+                        )
                     )
                 values = table.numbers(
                     index, allow_blank=name == "connector_resistance"
                 )
                 if name == "connector_resistance":
                     _check_blanks(values)
+                if name == "capacity" and not unit and np.median(values) > 1.3:
+                    raise ValueError(
+                        "The capacities do not look like ratios. Give their unit, "
+                        "as in capacity [Ah] or capacity [%]."
+                    )
                 factor, shift = units[unit]
                 columns[name] = values[~np.isnan(values)] * factor + shift
             return cls(**columns)

@@ -7,17 +7,19 @@ import re
 import tomllib
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pybamm
 
 from .._citations import BIBTEX
 from .._output import FilePath
-from ._checks import problems, typical_symbol
+from ._checks import ParameterGuard, problems, typical_symbol
 from ._expression import Expression
 from ._schema import SCHEMA
 from ._values import STATUSES, Law, Number, Provenance, Table, relabel, sourced
+
+Cell: TypeAlias = pybamm.ParameterValues | FilePath
 
 FORMAT_VERSION = 1
 MAX_BYTES = 256_000
@@ -64,6 +66,17 @@ def load_parameters(path: FilePath) -> pybamm.ParameterValues:
             f"{suggest(str(path), names)} Installed cells: {', '.join(names)}."
         )
     return pybamm.ParameterValues(read_cell(path))
+
+
+def as_values(cell: Cell) -> pybamm.ParameterValues:
+    """A checked copy of a cell given as values, a name or a file."""
+    values = (
+        cell.copy()
+        if isinstance(cell, pybamm.ParameterValues)
+        else load_parameters(cell)
+    )
+    values.process_symbol(ParameterGuard())
+    return values
 
 
 def read_cell(path: FilePath) -> dict[str, Any]:

@@ -1,5 +1,7 @@
 """The symbolic parameters that the submodels are written in."""
 
+from functools import cached_property
+
 import pybamm
 from pybamm import FunctionParameter, Parameter, Symbol
 
@@ -115,6 +117,7 @@ class CellParameters(pybamm.EcmParameters):
 
     def __init__(self, options: dict) -> None:
         super().__init__()
+        del self.voltage_low_cut, self.voltage_high_cut
         self._options = options
         self.n, self.p = Electrode("Negative"), Electrode("Positive")
         self.s = Region("Separator")
@@ -154,8 +157,15 @@ class CellParameters(pybamm.EcmParameters):
         self.series, self.parallel = series, parallel
         self.A_cc = self.plate_area * parallel
         self.current_density_with_time = self.current_with_time / self.A_cc
-        self.voltage_low_cut = series * Parameter("Lower voltage cut-off [V]")
-        self.voltage_high_cut = series * Parameter("Upper voltage cut-off [V]")
+
+    # PyBaMM refuses an initial voltage outside these two: what a rested cell can show.
+    @cached_property
+    def voltage_low_cut(self) -> Symbol:
+        return self.ocv(pybamm.Scalar(_INITIAL_MARGIN))
+
+    @cached_property
+    def voltage_high_cut(self) -> Symbol:
+        return self.ocv(pybamm.Scalar(1 - _INITIAL_MARGIN))
 
     def capacity(self, domain: str) -> Symbol:
         """An electrode's capacity in one cell, in A.h."""

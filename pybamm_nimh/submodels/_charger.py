@@ -11,8 +11,8 @@ VOLTAGE_DROP = "Voltage drop from peak [V]"
 PEAK_IN_USE = "Peak detector in use"
 PEAK_ARMED = "Peak detector armed"
 
-# A charge is over once it has paused this long, in s.
-_LONGEST_PAUSE = 30
+# In s. A charge outlasts a pause of 30 s, and is forgotten after one of 60 s.
+_FORGETTING_PAUSE = 45
 # The time constant of every follower, in s.
 _RESPONSE = 0.2
 # In V/s a cell. Heat lowers the voltage slower than the first; a cut current, faster.
@@ -41,8 +41,8 @@ class ChargeCounter(Submodel):
 
     def set_rhs(self, variables: Variables) -> None:
         charging, recency = _charging(variables), self._recency
-        # Recency is 1 on charge, and falls to a half over the longest pause.
-        fading = 0.693 / _LONGEST_PAUSE
+        # Recency is 1 on charge, and falls to a half over the forgetting pause.
+        fading = 0.693 / _FORGETTING_PAUSE
         over = (1 - charging) * (1 + pybamm.tanh((0.5 - recency) / 0.02)) / 2
         inflow = -variables["Current [A]"] / 3600
         self.rhs = {
@@ -71,8 +71,8 @@ class PeakDetector(Submodel):
     def get_fundamental_variables(self) -> Variables:
         self._smoothed = pybamm.Variable("Peak detector voltage [V]", reference=1.45)
         # The charger's reading lies this far above the voltage, as it holds in a pause.
-        self._held = pybamm.Variable("Peak detector held voltage [V]", scale=0.01)
-        self._drop = pybamm.Variable(VOLTAGE_DROP, scale=0.01)
+        self._held = pybamm.Variable("Peak detector held voltage [V]", scale=0.002)
+        self._drop = pybamm.Variable(VOLTAGE_DROP, scale=0.002)
         return {
             PEAK_IN_USE: pybamm.Scalar(0),
             PEAK_ARMED: pybamm.Scalar(0),

@@ -9,6 +9,10 @@ from ._base import TEMPERATURE, Submodel, Variables
 from ._insertion import evaluable
 from ._layout import domain_levels
 
+# In 1/s. Some profiles move the surface at once with the current. As an algebraic
+# equation that can have several roots or none, so it takes a millisecond instead.
+_INSTANT_RATE = 1000
+
 
 class Particle(Submodel):
     """What the rest of the cell needs from any particle."""
@@ -64,16 +68,12 @@ class PolynomialParticle(Particle):
     def get_fundamental_variables(self) -> Variables:
         variable, domain = self._layout.variable, self.domain
         self._mean = variable(f"R-averaged {domain} particle stoichiometry", domain)
+        count = len(self._profile.modes) + bool(self._profile.instant)
         self._modes = [
-            variable(f"{self._side} particle diffusion mode {number}", domain)
-            for number, _ in enumerate(self._profile.modes, start=1)
+            variable(f"{self._side} particle diffusion mode {number + 1}", domain)
+            for number in range(count)
         ]
-        self._lagged = self._mean + sum(self._modes)
-        self._surface = self._lagged
-        if self._profile.instant:
-            name = f"{self._side} particle surface stoichiometry"
-            self._surface = variable(name, domain)
-        return self._outputs(self._mean, self._surface)
+        return self._outputs(self._mean, self._mean + sum(self._modes))
 
     def _diffusion_rate(self, variables: Variables) -> Symbol:
         """D/R², in 1/s, at the particle's mean composition."""
@@ -89,22 +89,15 @@ class PolynomialParticle(Particle):
             self._diffusion_rate(variables),
         )
         self.rhs[self._mean] = charging
-        for mode, (rate, weight) in zip(self._modes, self._profile.modes, strict=True):
-            self.rhs[mode] = rate * weight / 3 * charging - rate * diffusion * mode
-
-    def set_algebraic(self, variables: Variables) -> None:
+        modes = [(rate * diffusion, weight) for rate, weight in self._profile.modes]
         if self._profile.instant:
-            delta = self._charging_rate(variables) / (
-                3 * self._diffusion_rate(variables)
-            )
-            lag = self._profile.instant * delta
-            self.algebraic[self._surface] = self._lagged + lag - self._surface
+            modes.append((_INSTANT_RATE, self._profile.instant))
+        for mode, (rate, weight) in zip(self._modes, modes, strict=True):
+            self.rhs[mode] = rate * (weight / (3 * diffusion) * charging - mode)
 
     def set_initial_conditions(self, variables: Variables) -> None:
         self.initial_conditions = dict.fromkeys(self._modes, pybamm.Scalar(0))
         self.initial_conditions[self._mean] = self._initial_mean
-        if self._profile.instant:
-            self.initial_conditions[self._surface] = self._initial_mean
 
 
 class FickianParticle(Particle):

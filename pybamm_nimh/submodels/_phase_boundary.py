@@ -17,6 +17,8 @@ from ._particle import Particle
 _SHELL_LIMIT = Parameter("Negative particle phase boundary stoichiometry")
 # The front slows to a halt within this fraction of the radius from the centre.
 _SMALLEST_CORE = 0.01
+# It halts at this fraction on its way out, so that a shell remains to fill up.
+_LARGEST_CORE = 0.99
 
 
 class PhaseBoundaryParticle(Particle):
@@ -67,7 +69,8 @@ class PhaseBoundaryParticle(Particle):
             1 - _SHELL_LIMIT,
         )
         shrinking = pybamm.maximum(advance, 0) * pybamm.tanh(core / _SMALLEST_CORE)
-        growth = pybamm.maximum(-advance, 0) - shrinking
+        room = pybamm.tanh((_LARGEST_CORE - core) / _SMALLEST_CORE)
+        growth = pybamm.maximum(-advance, 0) * room - shrinking
 
         mean = variables["R-averaged negative particle stoichiometry"]
         diffusivity = self.domain_param.diffusivity(

@@ -165,9 +165,28 @@ def test_real_discharges_fit_with_the_defaults_from_another_base(reference_data)
         ({"parameters": {CONTACT: (1, 0)}}, "lower first"),
         ({"initial_soc": [1, 1]}, "one for each"),
         ({"cells": 2}, "1 cells in series, not 2"),
+        ({"capacity": 2000}, "in mAh"),
         ({"capacity": -1}, "above 0"),
     ],
 )
 def test_a_bad_request_is_explained(arguments, message, discharges):
     with pytest.raises(ValueError, match=message):
         fit(noisy(discharges[1], 0), **arguments)
+
+
+def test_a_charge_alone_keeps_the_given_capacity_and_the_hysteresis(simulate):
+    solution = simulate(
+        "Charge at 1 A for 100 minutes", 0, None, "EneloopAA", ReducedNiMHModel, TRUTH
+    )
+    result = fit(noisy(solution, 0), capacity=1.9)
+    assert {WIDTH, "Positive electrode charge OCP offset [V]"} <= set(result.left_out)
+    assert result.comparisons[0].central_voltage_error < 0.003
+
+
+def test_one_heavy_discharge_shows_the_capacity(simulate):
+    solution = simulate(
+        "Discharge at 7 A until 0.9 V", None, None, "EneloopAA", ReducedNiMHModel
+    )
+    full = noisy(solution, 0, period=3)
+    curve = Measurement(full.time[2:], full.current[2:], full.voltage[2:])
+    assert fit(curve).comparisons[0].central_voltage_error < 0.003

@@ -25,9 +25,11 @@ FIGURES = (
 
 
 def paper_study(protocol, **grid):
-    values = pybamm.ParameterValues("Pan2002_module")
     return charge_study(
-        protocol, {"c_rate": RATES, **grid}, model=NiMHModel(), parameter_values=values
+        protocol,
+        {"c_rate": RATES, **grid},
+        model=NiMHModel(),
+        parameter_values="Pan2002_module",
     )
 
 
@@ -108,6 +110,7 @@ def test_a_failed_point_is_recorded_and_loses_no_other(tmp_path):
         "Charge input 50 Ah",
     ]
     assert study.to_pandas()["Charge in [A.h]"].iloc[-1] == pytest.approx(50)
+    assert str(study).splitlines()[-1].endswith("Charge input 50 Ah")
     study.to_csv(tmp_path / "study.csv")
     rows = list(csv.DictReader((tmp_path / "study.csv").read_text().splitlines()))
     assert rows[1]["text"] == "'=nonsense"

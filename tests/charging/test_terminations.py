@@ -105,7 +105,7 @@ def test_input_runs_through_short_pauses_and_restarts_after_a_rest_or_discharge(
     fill = "Charge at 1C until 10 Ah"
     steps = [
         "Charge at 1C until 4 Ah",
-        "Rest for 10 seconds",
+        "Rest for 30 seconds",
         fill,
         "Rest for 1 minute",
         fill,
@@ -178,3 +178,24 @@ def test_dt_dt_on_an_isothermal_model_is_explained(simulate):
 def test_a_limit_in_the_wrong_unit_is_refused(make):
     with pytest.raises(ValueError, match="must"):
         make()
+
+
+def test_a_rest_waits_for_the_cell_to_cool(charge):
+    steps = [
+        "Charge at 1C until 50 degC",
+        "Rest until 30 degC",
+        "Discharge at 1C until 60% SoC or 2 hours",
+    ]
+    _, rest, discharge = charge(steps, 0.9)
+    assert rest["Cell temperature [C]"].data[[0, -1]] == pytest.approx(
+        [50, 30], abs=0.01
+    )
+    assert discharge["State of charge"].data[-1] == pytest.approx(0.6)
+
+
+@pytest.mark.parametrize("condition", ["-dV 5 mV", "45 degC"])
+def test_a_stop_that_needs_heat_warns_without_it(condition, simulate):
+    with pytest.warns(UserWarning, match="isothermal cell may never"):
+        simulate(
+            f"Charge at 1C for 1 s or until {condition}", 0, model=ReducedNiMHModel
+        )

@@ -124,6 +124,11 @@ def test_an_initial_voltage_is_met_at_the_terminals(cell, low, high):
     ) == pytest.approx(0.3)
 
 
+def test_an_initial_voltage_that_no_rested_cell_shows_is_refused():
+    with pytest.raises(ValueError, match="outside the voltage limits"):
+        pybamm.Simulation(ReducedNiMHModel()).solve([0, 1], initial_soc="1.6 V")
+
+
 def test_sensitivities_match_finite_differences():
     name = "Positive electrode reference exchange-current density [A.m-2]"
     values = pybamm.ParameterValues("Pan2002")
@@ -161,6 +166,18 @@ def test_parameter_values_survive_json(cell, tmp_path, simulate):
     )
     for name in ("Voltage [V]", "Gas pressure [Pa]"):
         assert second[name].data[-1] == pytest.approx(first[name].data[-1], rel=1e-5)
+
+
+def test_the_model_survives_json():
+    model = NiMHModel()
+    assert "rhs" in str(model.to_config())
+    voltages = [
+        pybamm.Simulation(each, parameter_values=model.default_parameter_values)
+        .solve([0, 600])["Voltage [V]"]
+        .data[-1]
+        for each in (model, pybamm.BaseModel.from_json(model.to_json()))
+    ]
+    assert voltages[1] == pytest.approx(voltages[0], abs=1e-4)
 
 
 def test_batch_study_runs_both_models():

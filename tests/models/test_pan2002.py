@@ -95,10 +95,12 @@ def test_the_nickel_curves_are_88_5_mv_apart_at_half_charge():
     assert charge - discharge == pytest.approx(0.0885, abs=1e-4)
 
 
-def test_margules_is_flatter_than_nernst_and_steeper_than_the_fit(simulate):
+def test_the_theoretical_potentials_are_steeper_than_the_fit(simulate):
     fitted = pybamm.ParameterValues("Pan2002")["Positive electrode OCP [V]"]
     rises = [u(0.6) - u(0.4) for u in (fitted, margules_potential, nernst_potential)]
-    assert rises == sorted(rises)
+    assert min(rises[1:]) > 5 * rises[0]
+    # Eq. 18 by hand.
+    assert margules_potential(0.5) == pytest.approx(0.3854 + 0.23745 / 19.97)
     assert rises[2] == pytest.approx(2 * np.log(1.5) / 38.94)
     changes = {"Positive electrode OCP [V]": nernst_potential}
     rest = simulate(

@@ -12,7 +12,7 @@ from pybamm_nimh import CellVariation
         (lambda: CellVariation(initial_soc=[np.nan]), "initial_soc is nan"),
         (lambda: CellVariation(ambient_temperature=[25]), "in K"),
         (lambda: CellVariation(cooling=["poor"]), "list of numbers"),
-        (lambda: CellVariation.random(50, capacity=1), "capacity is -"),
+        (lambda: CellVariation.random(4, capacity=5), "a percentage"),
         (lambda: CellVariation.random(5, capcity=0.1), 'Did you mean "capacity"'),
         (lambda: CellVariation.random(5, capacity=-0.1), "0 or more"),
     ],
@@ -57,6 +57,8 @@ def test_a_table_is_read_as_a_spreadsheet_saves_it(tmp_path):
         ("capacity,resistance\n1,3\n1,4\n", r"unit from \[ohm\]"),
         ("capacity [Ah],soc\n1.9,1\n1.8,1\n", r"unit from \[%\]"),
         ("capacity,coolin\n1,1\n1,1\n", 'Did you mean "cooling"'),
+        ("capacity,soc\n1.9,1\n1.5,1\n", "do not look like ratios"),
+        ("module,capacity\n1,1\n2,0.7\n", "not each module"),
         ("cell,capacity\n2,1\n1,0.7\n", "count up"),
         ("capacity,connector [Ohm]\n1,\n1,0.1\n1,0.1\n", "blank"),
     ],
@@ -65,3 +67,10 @@ def test_an_unclear_table_is_refused(text, message, tmp_path):
     (tmp_path / "cells.csv").write_text(text)
     with pytest.raises(ValueError, match=message):
         CellVariation.read(tmp_path / "cells.csv")
+
+
+def test_measured_capacities_become_ratios(tmp_path):
+    (tmp_path / "cells.csv").write_text("capacity [mAh],remarks\n1900,new\n950,old\n")
+    assert CellVariation.read(
+        tmp_path / "cells.csv", nominal_capacity=1.9
+    ).capacity == pytest.approx([1, 0.5])

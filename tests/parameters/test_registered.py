@@ -89,3 +89,10 @@ def test_insight_pulses_along_one_discharge(simulate, reference_data):
     assert rested == pytest.approx(ocv, abs=0.06)
     assert (rested - low) / 32.5 == pytest.approx(out, rel=0.15)
     assert (high - between) / 24.4 == pytest.approx(back, rel=0.15)
+
+
+@pytest.mark.parametrize("cell", ["EneloopAA", "Insight2001"])
+def test_real_cells_reverse_to_a_hydrogen_plateau(cell, simulate):
+    solution = simulate("Discharge at 0.2C for 2 hours", 0.1, cell=cell)
+    assert solution.termination == "final time"
+    assert -0.3 < solution["Cell voltage [V]"].data[-1] < 0

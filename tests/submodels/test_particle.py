@@ -81,3 +81,36 @@ def test_fickian_diffusion_takes_a_diffusivity_that_varies(simulate):
     # The slowly varying limit: a lag of δ/5 at the local diffusivity.
     lag = DELTA / 3 / 5 * 2.5e-14 / (2e-13 * mean**2)
     assert mean - solution[SURFACE](times) == pytest.approx(lag, rel=0.04)
+
+
+@pytest.mark.parametrize(
+    ("cell", "soc", "options", "steps"),
+    [
+        (
+            "Insight2001",
+            0.5,
+            {"particle": "quartic profile"},
+            ["Hold at 9 V for 20 minutes"],
+        ),
+        (
+            "Dualfoil51",
+            0,
+            {
+                "particle": "quartic profile",
+                "open-circuit potential": "current sigmoid",
+            },
+            ["Hold at 1 V for 20 minutes"],
+        ),
+        (
+            "Insight2001",
+            0,
+            {"particle": "quadratic profile"},
+            ["Discharge at 1 Ohm for 3 hours", "Charge at 1C for 10 minutes"],
+        ),
+    ],
+)
+def test_a_surface_that_jumps_with_the_current_survives_harsh_steps(
+    cell, soc, options, steps, simulate
+):
+    ran = simulate(steps, soc, options, cell).cycles[0].steps
+    assert [part.termination for part in ran] == ["final time"] * len(steps)

@@ -104,3 +104,20 @@ def test_a_slow_boundary_costs_capacity_at_high_rate_only(simulate):
 
     assert capacity(0.1, 1e-9) == pytest.approx(capacity(0.1, 1e-6), rel=0.01)
     assert capacity(3, 1e-9) < 0.7 * capacity(3, 1e-6)
+
+
+@pytest.mark.parametrize("rate", [1, 3])
+def test_it_fills_no_further_than_full_and_then_evolves_hydrogen(rate, simulate):
+    options = {"particle": OPTIONS["particle"]}
+    solution = simulate(
+        f"Charge at {rate}C for {180 / rate} minutes",
+        0,
+        options,
+        "Dualfoil51",
+        ReducedNiMHModel,
+    )
+    assert (
+        0.98 < solution["Average negative particle stoichiometry"].data.max() < 1.0001
+    )
+    assert solution[CORE].data.max() < 1
+    assert solution["Hydrogen pressure [Pa]"].data[-1] > 1e5
