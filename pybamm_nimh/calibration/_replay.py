@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pybamm
 
-from ..charging._running import cores
+from ..charging._executing import cores
 from ..parameters._schema import SERIES
 from ._measurement import Measurement
 from ._steps import sample_hours

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 import pybamm
 
-from ..parameters._loading import suggest
+from .._suggest import suggest
 from ..parameters._schema import NOMINAL_CAPACITY, PARALLEL, SCHEMA, SERIES
 
 Bounds = tuple[float, float]

@@ -8,8 +8,9 @@ import numpy as np
 import pybamm
 
 from ..models._pack_plot import by_cell
-from ._running import Row, Watcher, end_reason, solve_watched
+from ._running import Row
 from ._step_text import step
+from ._watching import Watcher, end_reason, solve_watched
 
 MAX_STEPS = 100_000
 SAMPLE_COLUMNS = (

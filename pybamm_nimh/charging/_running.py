@@ -1,21 +1,8 @@
-"""Running one built model through many protocols, on any executor."""
+"""Running many protocols on one built model, and measuring each run."""
 
 import copy
-import multiprocessing
-import os
-import re
-import sys
 import threading
 import uuid
-import warnings
-from collections.abc import Iterator, Sequence
-from concurrent.futures import (
-    Executor,
-    ProcessPoolExecutor,
-    ThreadPoolExecutor,
-    as_completed,
-)
-from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
@@ -26,6 +13,7 @@ from pybamm.experiment.step import BaseStep
 
 from ..models._pack_plot import by_cell
 from ._terminations import Limit
+from ._watching import Watcher, end_reason, solve_watched
 
 Row = dict[str, Any]
 # A point's steps, and its values for the model's own input parameters.
@@ -44,58 +32,7 @@ _ADJUSTABLE_STOPS = (
     pybamm.step.CurrentTermination,
     pybamm.step.CRateTermination,
 )
-_MAX_CHUNK = 25
 _KEPT_SIMULATIONS = 8
-
-
-class Watcher(pybamm.callbacks.LoggingCallback):
-    """Keeps the reason an experiment stopped short, which PyBaMM would only log."""
-
-    problem = ""
-
-    def on_experiment_error(self, logs: dict) -> None:
-        self.problem = f"the solver failed: {logs['error'].message}"
-
-    def on_experiment_infeasible_event(self, logs: dict) -> None:
-        self.problem = end_reason(logs["termination"])
-
-    def on_experiment_infeasible_time(self, logs: dict) -> None:
-        hours = logs["step duration"] / 3600
-        self.problem = f"no stop condition was met in {hours:g} hours"
-
-
-def solve_watched(
-    simulation: pybamm.Simulation, watcher: Watcher, **kwargs: Any
-) -> pybamm.Solution:
-    """Solve an experiment, with one plain error if none of its steps can start."""
-    solution = None
-    try:
-        solution = simulation.solve(callbacks=[watcher], **kwargs)
-    except pybamm.SolverError as error:
-        if events := re.search(r"Events \[(.*)\] are non-positive", str(error)):
-            raise ValueError(
-                f"The first step starts beyond the model's limit {events[1]}. Check "
-                "its current, and the cell's resistances."
-            ) from None
-        if "infeasible due to exceeded bounds" not in str(error):
-            raise
-    if not isinstance(solution, pybamm.Solution):
-        raise ValueError(
-            "Every step's stop condition was met at the start. Check the initial state "
-            "of charge, and that voltages are those at the terminals."
-        )
-    return solution
-
-
-def end_reason(termination: str) -> str:
-    """PyBaMM's record of why a step ended, in plain words."""
-    plain = {
-        "final time": "Time",
-        "Event exceeded in initial conditions": "Already met",
-    }
-    return plain.get(
-        termination, termination.removeprefix("event: ").replace(" [experiment]", "")
-    )
 
 
 @dataclass(frozen=True)
@@ -134,13 +71,22 @@ def _template(step: BaseStep, label: str, inputs: dict[str, Any]) -> BaseStep:
     )
 
 
+def _identity(step: BaseStep) -> object:
+    """What two steps must share to share a built model."""
+    known = isinstance(step, _ADJUSTABLE_STEPS) and not step.is_python_function
+    if known and all(isinstance(stop, _ADJUSTABLE_STOPS) for stop in step.termination):
+        return step.basic_repr(), step.period, step.is_drive_cycle and step.duration
+    # PyBaMM's text for a step does not tell one user's function from another.
+    return object()
+
+
 _built = threading.local()
 
 
 def _simulation(job: Job, templates: list[BaseStep]) -> pybamm.Simulation:
     """One simulation for each shape of protocol, kept by the thread that built it."""
     cache = vars(_built).setdefault("simulations", {})
-    key = (job.key, *((step.basic_repr(), step.period) for step in templates))
+    key = (job.key, *map(_identity, templates))
     if key not in cache:
         if len(cache) >= _KEPT_SIMULATIONS:
             del cache[next(iter(cache))]
@@ -154,7 +100,8 @@ def _simulation(job: Job, templates: list[BaseStep]) -> pybamm.Simulation:
     return cache[key]
 
 
-def _solve(job: Job, point: Point) -> Row:
+def solve_point(job: Job, point: Point) -> Row:
+    """Run one point, and return its figures."""
     steps, inputs = point[0], dict(point[1])
     shared: dict[str, BaseStep] = {}
     for step in steps:
@@ -211,83 +158,3 @@ def measure(solution: pybamm.Solution, job: Job) -> Row:
         ).max()
         figures["Final spread of state of charge"] = np.ptp(soc)
     return {name: float(value) for name, value in figures.items()}
-
-
-def failure(error: BaseException) -> Row:
-    """The row of a point that could not be run."""
-    return {"Failure": " ".join(str(error).split()) or type(error).__name__}
-
-
-# Forked workers find their job here, so a parameter need not be picklable.
-_inherited: dict[str, Job] = {}
-
-
-def _run_chunk(job: Job | str, points: Sequence[Point]) -> list[Row]:
-    rows = []
-    for point in points:
-        try:
-            rows.append(_solve(_inherited[job] if isinstance(job, str) else job, point))
-        except Exception as error:  # Whatever stops one point must not cost the others.
-            rows.append(failure(error))
-    return rows
-
-
-def cores() -> int:
-    """How many cores this process may use."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
-
-
-@contextmanager
-def _own_executor(job: Job, tasks: int) -> Iterator[Executor]:
-    workers = max(min(cores(), tasks), 1)
-    # A fork shares the built model, and unlike a spawn reruns no user's script.
-    can_fork = sys.platform == "linux" and not multiprocessing.current_process().daemon
-    executor = (
-        ProcessPoolExecutor(workers, multiprocessing.get_context("fork"))
-        if can_fork
-        else ThreadPoolExecutor(workers)
-    )
-    _inherited[job.key] = job
-    try:
-        yield executor
-    finally:
-        executor.shutdown(cancel_futures=True)
-        del _inherited[job.key]
-
-
-def run_points(
-    job: Job, points: Sequence[Point], executor: Executor | None, progress: bool
-) -> list[Row]:
-    """One row a point, in order."""
-    from tqdm.auto import tqdm
-
-    size = min(max(len(points) // (4 * cores()), 1), _MAX_CHUNK)
-    rows: dict[int, list[Row]] = {}
-
-    def share(pool: Executor, sent: Job | str, first: int) -> None:
-        futures = {
-            pool.submit(_run_chunk, sent, points[start : start + size]): start
-            for start in range(first, len(points), size)
-        }
-        for future in as_completed(futures):
-            start = futures[future]
-            try:
-                rows[start] = future.result()
-            except Exception as error:
-                # A worker died, or a step would not pickle.
-                message = f"Running points here that their executor could not: {error}"
-                warnings.warn(message, RuntimeWarning, stacklevel=2)
-                rows[start] = _run_chunk(job, points[start : start + size])
-            bar.update(len(rows[start]))
-
-    with tqdm(total=len(points), unit="point", delay=0.5, disable=not progress) as bar:
-        if executor is not None:
-            share(executor, job, 0)
-        else:
-            rows[0] = _run_chunk(job, points[:1])
-            bar.update(len(rows[0]))
-            with _own_executor(job, len(points) - 1) as pool:
-                share(pool, job.key, 1)
-    return [row for start in sorted(rows) for row in rows[start]]

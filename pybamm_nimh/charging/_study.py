@@ -12,11 +12,13 @@ import pybamm
 from pybamm.experiment.step import BaseStep
 
 from .._output import FilePath, write_csv
+from .._suggest import suggest
 from ..models._cell import ReducedNiMHModel
 from ..models._pack import AdjustablePack
 from ..models._variation import CellVariation, per_cell_arrays
-from ..parameters._loading import Cell, as_values, suggest
-from ._running import Job, Point, Row, failure, run_points
+from ..parameters._loading import Cell, as_values
+from ._executing import failure, run_points
+from ._running import Job, Point, Row
 from ._step_text import step
 
 if TYPE_CHECKING:

@@ -5,7 +5,7 @@ from typing import Any
 
 import pybamm
 
-from ..parameters._loading import suggest
+from .._suggest import suggest
 
 PARTICLES = (
     "sextic profile",

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._output import FilePath
-from ..parameters._loading import suggest
+from .._suggest import suggest
 
 MAX_CELLS = 10_000
 

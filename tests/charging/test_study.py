@@ -199,3 +199,15 @@ def test_a_fleet_matches_its_packs_run_one_by_one(parallel):
         alone["Minimum cell voltage [V]"].data.min(), abs=2e-3
     )
     assert len(set(fleet["Time [s]"])) == 3
+
+
+def test_points_that_differ_only_inside_a_function_are_told_apart():
+    def protocol(soc):
+        stop = pybamm.step.CustomTermination(
+            "Enough", lambda variables: soc - variables["State of charge"]
+        )
+        return pybamm.step.c_rate(-1, termination=stop)
+
+    with ThreadPoolExecutor(1) as executor:
+        study = charge_study(protocol, {"soc": (0.3, 0.6)}, executor=executor)
+    assert study["Final state of charge"] == pytest.approx([0.3, 0.6])

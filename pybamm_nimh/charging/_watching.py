@@ -1,0 +1,56 @@
+"""Why an experiment or a step ended, in plain words."""
+
+import re
+from typing import Any
+
+import pybamm
+
+
+class Watcher(pybamm.callbacks.LoggingCallback):
+    """Keeps the reason an experiment stopped short, which PyBaMM would only log."""
+
+    problem = ""
+
+    def on_experiment_error(self, logs: dict) -> None:
+        self.problem = f"the solver failed: {logs['error'].message}"
+
+    def on_experiment_infeasible_event(self, logs: dict) -> None:
+        self.problem = end_reason(logs["termination"])
+
+    def on_experiment_infeasible_time(self, logs: dict) -> None:
+        hours = logs["step duration"] / 3600
+        self.problem = f"no stop condition was met in {hours:g} hours"
+
+
+def solve_watched(
+    simulation: pybamm.Simulation, watcher: Watcher, **kwargs: Any
+) -> pybamm.Solution:
+    """Solve an experiment, with one plain error if none of its steps can start."""
+    solution = None
+    try:
+        solution = simulation.solve(callbacks=[watcher], **kwargs)
+    except pybamm.SolverError as error:
+        if events := re.search(r"Events \[(.*)\] are non-positive", str(error)):
+            raise ValueError(
+                f"The first step starts beyond the model's limit {events[1]}. Check "
+                "its current, and the cell's resistances."
+            ) from None
+        if "infeasible due to exceeded bounds" not in str(error):
+            raise
+    if not isinstance(solution, pybamm.Solution):
+        raise ValueError(
+            "Every step's stop condition was met at the start. Check the initial state "
+            "of charge, and that voltages are those at the terminals."
+        )
+    return solution
+
+
+def end_reason(termination: str) -> str:
+    """PyBaMM's record of why a step ended, in plain words."""
+    plain = {
+        "final time": "Time",
+        "Event exceeded in initial conditions": "Already met",
+    }
+    return plain.get(
+        termination, termination.removeprefix("event: ").replace(" [experiment]", "")
+    )
