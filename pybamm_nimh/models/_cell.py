@@ -23,6 +23,7 @@ from ..submodels._particle import FickianParticle, PolynomialParticle
 from ..submodels._phase_boundary import PhaseBoundaryParticle
 from ..submodels._stack import Stack, Terminals, Throughput
 from ..submodels._thermal import Heat, Isothermal, LumpedThermal
+from ._finite_volume import CachedFiniteVolume
 from ._options import read_options
 from ._solver import CellSolver
 
@@ -52,7 +53,7 @@ class Mesh(NamedTuple):
     ends: tuple[Any, Any]
     points: int
     submesh: type = pybamm.Uniform1DSubMesh
-    method: type = pybamm.FiniteVolume
+    method: type = CachedFiniteVolume
 
 
 class CellModel(pybamm.BaseModel):

@@ -17,7 +17,9 @@ class Electrolyte(Submodel):
     def get_fundamental_variables(self) -> Variables:
         layout, param = self._layout, self.param
         self._c = {
-            region: layout.variable(electrolyte_name(region), region, scale=1000)
+            region: layout.variable(
+                electrolyte_name(region), region, scale=1000, print_name="c_e"
+            )
             for region in DOMAINS
         }
         mean = layout.pore_average(param, self._c)

@@ -142,11 +142,11 @@ class Resolved(Lumped):
     ) -> dict[Symbol, Symbol]:
         regions = param.domain_params
         c = self._join(concentration)
-        effective = {
-            k: r.transport_efficiency * diffusivity[k] for k, r in regions.items()
+        resistivity = {
+            k: 1 / (r.transport_efficiency * diffusivity[k]) for k, r in regions.items()
         }
         porosity = self._join({k: r.porosity for k, r in regions.items()})
-        flux = self._join(effective) * pybamm.grad(self._graded(concentration))
+        flux = pybamm.grad(self._graded(concentration)) / self._join(resistivity)
         return {c: (pybamm.div(flux) + self._join(source)) / porosity}
 
     def whole(self, param: CellParameters, concentration: ByRegion) -> Symbol:

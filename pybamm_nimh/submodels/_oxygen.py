@@ -29,7 +29,9 @@ class OxygenCycle(Submodel):
     def get_fundamental_variables(self) -> Variables:
         layout = self._layout
         self._dissolved = {
-            region: layout.variable(_dissolved_name(region), region, scale=10)
+            region: layout.variable(
+                _dissolved_name(region), region, scale=10, print_name="c_O2"
+            )
             for region in DOMAINS
         }
         self._gas = gas_concentration(layout, "Oxygen")
