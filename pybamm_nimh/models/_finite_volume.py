@@ -23,7 +23,8 @@ class CachedFiniteVolume(pybamm.FiniteVolume):
     def definite_integral_matrix(
         self, child: pybamm.Symbol, *args: Any, **kwargs: Any
     ) -> pybamm.Symbol:
-        key = f"integral {child.domains} {child.evaluates_on_edges('primary')} {args} {kwargs}"
+        on_edges = child.evaluates_on_edges("primary")
+        key = f"integral {child.domains} {on_edges} {args} {kwargs}"
         if key not in self._built_matrices:
             self._built_matrices[key] = super().definite_integral_matrix(
                 child, *args, **kwargs
