@@ -6,6 +6,7 @@ import warnings
 from pathlib import Path
 
 import numpy as np
+from scipy.constants import zero_Celsius
 
 from .._tables import check_file
 from ._series import Report, Series, clean_temperature
@@ -84,7 +85,7 @@ def read_export(path: Path, cycler: str, report: Report) -> Series:
         celsius = frame["Temperature [degC]"].to_numpy().astype(float)[kept]
         if np.nan_to_num(celsius).any():
             report.facts["Temperature"] = "the export's first sensor"
-            temperature = clean_temperature(celsius + 273.15, time, report)
+            temperature = clean_temperature(celsius + zero_Celsius, time, report)
     return Series(time, current[kept], voltage[kept], temperature)
 
 

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 import pybamm
+from scipy.constants import zero_Celsius
 
-from ..submodels._thermal import ZERO_CELSIUS
 from ._measurement import Measurement
 
 if TYPE_CHECKING:
@@ -168,9 +168,9 @@ class Fit:
             )
             if data.temperature is not None:
                 axes[2].plot(
-                    passed, data.temperature[each.samples] - ZERO_CELSIUS, **dots
+                    passed, data.temperature[each.samples] - zero_Celsius, **dots
                 )
-                axes[2].plot(passed, each.temperature - ZERO_CELSIUS, color=colour)
+                axes[2].plot(passed, each.temperature - zero_Celsius, color=colour)
                 axes[2].set_ylabel("Temperature [°C]")
         voltages = np.concatenate([c.measurement.voltage for c in self.comparisons])
         margin = 0.05 * np.ptp(voltages) + 1e-3

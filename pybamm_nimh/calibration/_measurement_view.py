@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 import numpy as np
+from scipy.constants import zero_Celsius
 
 from ._steps import sample_hours
 
@@ -21,7 +22,7 @@ def describe(data: "Measurement") -> str:
     facts["Duration"] = f"{_clock(data.time[-1])} (h:min:s)"
     facts["Range"] = f"{data.voltage.min():.3f} to {data.voltage.max():.3f} V"
     if data.temperature is not None:
-        celsius = data.temperature - 273.15
+        celsius = data.temperature - zero_Celsius
         facts["Range"] += f", {celsius.min():.1f} to {celsius.max():.1f} °C"
     facts["Charge in"] = f"{data.charge_in:#.4g} Ah"
     facts["Charge out"] = f"{data.charge_out:#.4g} Ah"
@@ -36,7 +37,7 @@ def plot(data: "Measurement", show_plot: bool) -> "Figure":
 
     panels = {"Voltage [V]": data.voltage, "Current [A]\n(+ discharge)": data.current}
     if data.temperature is not None:
-        panels["Temperature [°C]"] = data.temperature - 273.15
+        panels["Temperature [°C]"] = data.temperature - zero_Celsius
     figure, axes = plt.subplots(
         len(panels), sharex=True, figsize=(8, 1 + 2 * len(panels)), layout="constrained"
     )

@@ -8,13 +8,12 @@ import pybamm
 from ..charging._executing import cores
 from ..parameters._schema import SERIES
 from ._measurement import Measurement
-from ._steps import sample_hours
+from ._steps import LONGEST_PAUSE, sample_hours
 
 MAX_SEGMENTS = 1000
 MAX_SAMPLES = 400
 # Beyond this many samples the current is averaged in blocks before it is segmented.
 _MAX_SCANNED = 100_000
-_LONGEST_PAUSE = 10
 
 
 def _without_pauses(measurement: Measurement) -> tuple[np.ndarray, np.ndarray]:
@@ -28,7 +27,7 @@ def _without_pauses(measurement: Measurement) -> tuple[np.ndarray, np.ndarray]:
         pauses = np.count_nonzero(np.diff(steady.astype(int)) < 0)
         if step.kind == "rest" or pauses < 10 or steady.mean() < 0.6:
             continue
-        if 3600 * hours[part][~steady].sum() <= 2 * _LONGEST_PAUSE * pauses:
+        if 3600 * hours[part][~steady].sum() <= 2 * LONGEST_PAUSE * pauses:
             # A logger's voltage lags its current, so a pause's neighbours go too.
             held[part] = np.convolve(~steady, np.ones(5), "same") == 0
             current[part] = np.average(current[part], weights=hours[part])

@@ -9,7 +9,7 @@ KINDS = {CHARGE: "charge", REST: "rest", DISCHARGE: "discharge"}
 
 # Shares of the peak current: a meter's offset, and its noise if that is brief.
 _OFFSET, _NOISE = 0.004, 0.05
-_LONGEST_PAUSE = 10.0  # s
+LONGEST_PAUSE = 10.0  # s
 
 
 @dataclass(frozen=True)
@@ -87,7 +87,7 @@ def find_steps(time: np.ndarray, current: np.ndarray) -> tuple[Step, ...]:
 
 
 def _brief(time: np.ndarray, runs: Runs) -> np.ndarray:
-    return time[runs.end - 1] - time[runs.start] <= _LONGEST_PAUSE
+    return time[runs.end - 1] - time[runs.start] <= LONGEST_PAUSE
 
 
 def _bridge_pauses(time: np.ndarray, runs: Runs) -> Runs:

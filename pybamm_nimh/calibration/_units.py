@@ -4,6 +4,7 @@ import re
 import unicodedata
 
 import numpy as np
+from scipy.constants import zero_Celsius
 
 _PREFIXES = {"": 1.0, "m": 1e-3, "milli": 1e-3, "u": 1e-6, "μ": 1e-6, "micro": 1e-6}
 
@@ -50,7 +51,7 @@ def convert(values: np.ndarray, role: str, unit: str) -> np.ndarray:
     scale = match[1][0] if match else "k"
     if scale == "f":
         values = (values - 32) / 1.8
-    return values if scale == "k" else values + 273.15
+    return values if scale == "k" else values + zero_Celsius
 
 
 def likely_unit(values: np.ndarray, role: str) -> str | None:

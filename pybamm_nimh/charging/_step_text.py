@@ -5,8 +5,8 @@ import unicodedata
 from typing import Any
 
 import pybamm
+from scipy.constants import zero_Celsius
 
-from ..submodels._thermal import ZERO_CELSIUS
 from ._terminations import (
     DEFAULT_HOLD_OFF,
     CellVoltageLimit,
@@ -204,7 +204,7 @@ def _limit(part: str, make: Any, setting: float) -> Any:
         # A rest waits for the cell to cool.
         rising = match[1] == ">" if match[1] else make is not pybamm.step.Rest
         return TemperatureLimit(
-            _number(match[2]) + ZERO_CELSIUS * (match[3] != "k"), rising
+            _number(match[2]) + zero_Celsius * (match[3] != "k"), rising
         )
     if match := re.fullmatch(rf"{_NUMBER}%(?:soc|stateofcharge)", part):
         rising = setting < 0 or make is pybamm.step.voltage

@@ -7,10 +7,10 @@ from typing import Any
 
 import pybamm
 from pybamm import Symbol
+from scipy.constants import zero_Celsius
 
 from ..submodels._base import TEMPERATURE, least
 from ..submodels._charger import CHARGE_INPUT, PEAK_ARMED, PEAK_IN_USE, VOLTAGE_DROP
-from ..submodels._thermal import ZERO_CELSIUS
 
 DEFAULT_HOLD_OFF = 300.0
 # The peak detector needs this long, in s, to forget the step before.
@@ -171,7 +171,7 @@ class TemperatureLimit(_Level):
 
     def _describe(self) -> str:
         side = "" if self.rising else "< "
-        return f"Temperature {side}{self.value - ZERO_CELSIUS:g} degC"
+        return f"Temperature {side}{self.value - zero_Celsius:g} degC"
 
     def _margin(self, variables: Mapping[str, Any]) -> Symbol:
         headroom = (self.value - variables[TEMPERATURE]) / 10

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.constants import zero_Celsius
 
 from .._output import FilePath
 from .._suggest import suggest
@@ -26,7 +27,7 @@ class _Quantity(NamedTuple):
 
 _RATIO = {"": (1.0, 0.0), "%": (0.01, 0.0)}
 _OHM = {"ohm": (1.0, 0.0), "mohm": (1e-3, 0.0), "uohm": (1e-6, 0.0)}
-_KELVIN = {"k": (1.0, 0.0), "c": (1.0, 273.15), "degc": (1.0, 273.15)}
+_KELVIN = {"k": (1.0, 0.0), "c": (1.0, zero_Celsius), "degc": (1.0, zero_Celsius)}
 _DAILY = {"1/day": (1.0, 0.0), "%/day": (0.01, 0.0)}
 QUANTITIES = {
     "capacity": _Quantity(0.01, 5, "a ratio to the parameter set's cell", _RATIO),

@@ -41,10 +41,14 @@ def site_density(get: Callable[[str], Any], side: str) -> Any:
     )
 
 
+def capacity_ratio(get: Callable[[str], Any]) -> Any:
+    """The nickel's capacity over the hydride's."""
+    return site_density(get, "Positive") / site_density(get, "Negative")
+
+
 def charge_reserve(get: Callable[[str], Any]) -> Any:
     """The share of the hydride that is still empty when the nickel is full."""
-    ratio = site_density(get, "Positive") / site_density(get, "Negative")
-    return 1 - get("Negative electrode discharge reserve") - ratio
+    return 1 - get("Negative electrode discharge reserve") - capacity_ratio(get)
 
 
 def problems(numbers: Mapping[str, float]) -> list[str]:

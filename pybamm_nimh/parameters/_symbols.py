@@ -5,7 +5,7 @@ from functools import cached_property
 import pybamm
 from pybamm import FunctionParameter, Parameter, Symbol
 
-from ._checks import site_density
+from ._checks import capacity_ratio, site_density
 from ._schema import NOMINAL_CAPACITY, PARALLEL, PLATE_FACES, SERIES
 
 F = pybamm.constants.F
@@ -129,7 +129,6 @@ class CellParameters(pybamm.EcmParameters):
         self.electrodes = {"negative": self.n, "positive": self.p}
         self.oxygen, self.hydrogen = GasReaction("Oxygen"), GasReaction("Hydrogen")
         self.Q = self.cell_capacity = Parameter(NOMINAL_CAPACITY)
-        self.series, self.parallel = Parameter(SERIES), Parameter(PARALLEL)
         self.plate_area = (
             Parameter("Electrode height [m]")
             * Parameter("Electrode width [m]")
@@ -150,7 +149,7 @@ class CellParameters(pybamm.EcmParameters):
             else _ambient(pybamm.Scalar(0))
         )
         self._uniform_initial_temperature = self.initial_temperature
-        self.set_stack(self.series, self.parallel)
+        self.set_stack(Parameter(SERIES), Parameter(PARALLEL))
 
     def set_stack(self, series: Symbol, parallel: Symbol) -> None:
         """Set the cell counts, and what PyBaMM reads at the terminals."""
@@ -180,10 +179,8 @@ class CellParameters(pybamm.EcmParameters):
         x = clip(soc, _INITIAL_MARGIN)
         if domain == "positive":
             return x
-        ratio = site_density(Parameter, "Positive") / site_density(
-            Parameter, "Negative"
-        )
-        return Parameter("Negative electrode discharge reserve") + ratio * x
+        reserve = Parameter("Negative electrode discharge reserve")
+        return reserve + capacity_ratio(Parameter) * x
 
     def rested_surface(self, domain: str, soc: Symbol) -> Symbol:
         """The same at the particles' surface after a long rest."""

@@ -3,7 +3,7 @@
 import copy
 import inspect
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import Any, Self, cast
 
 import numpy as np
 import pybamm
@@ -126,9 +126,7 @@ def with_source(value: float, status: str, source: str) -> float:
         raise ValueError(
             f"status is {status!r}, but must be one of {', '.join(STATUSES)}."
         )
-    number = Number(value)
-    number.provenance = Provenance(status, source)
-    return number
+    return cast(float, sourced(float(value), Provenance(status, source)))
 
 
 def relabel(values: pybamm.ParameterValues, description: str) -> None:

@@ -2,12 +2,12 @@
 
 import pybamm
 from pybamm import Parameter, Symbol
+from scipy.constants import zero_Celsius
 
 from ._base import TEMPERATURE, Submodel, Variables, potential_name
 from ._layout import ELECTRODES
 
-ZERO_CELSIUS = 273.15
-_HOTTEST = ZERO_CELSIUS + 120
+_HOTTEST = zero_Celsius + 120
 _HEATS = ("Ohmic", "Reaction", "Reversible", "Hysteresis", "Recombination")
 
 
@@ -70,7 +70,7 @@ class Isothermal(Submodel):
     def _outputs(self, T: Symbol) -> Variables:
         return {
             TEMPERATURE: T,
-            "Cell temperature [C]": T - ZERO_CELSIUS,
+            "Cell temperature [C]": T - zero_Celsius,
             "Ambient temperature [K]": self.param.ambient_temperature,
         }
 
